@@ -27,19 +27,23 @@ def cost() -> None:
 
 
 def settling() -> None:
-    moved, holds, errors = [], [], []
+    moved, holds, beyond, errors = [], [], [], []
     for seed in range(120):
         case, crossing = hilly(seed)
         scenario = case.scenarios["main"].replace(record_interval=crossing)
         results = [case.simulate(scenario.replace(time_step=crossing / reaches)) for reaches in (400, 800)]
         coarse, fine = (float(result["pressure_max"].max()) for result in results)
         moved.append(100 * abs(coarse / fine - 1))
-        holds.append(all(check.holds for check in case.check(results[1])))
+        failed = {check.limit for result in results for check in case.check(result) if not check.holds}
+        holds.append(not failed)
+        beyond.append(bool(failed & {"air_carried", "channel_surge", "runs_dry"}))
         errors += [abs(result.attrs["mass_error"]) for result in results]
-    report("120 hilly mains, 400 to 800 reaches: the mean movement", np.mean(moved), "%")
-    report(f"The largest, of the {sum(holds)} that keep every limit", np.array(moved)[holds].max(), "%", most=5)
-    report("The largest of all", max(moved), "%", most=5)
-    report("Mains that move by over 5 %", sum(each > 5 for each in moved), "")
+    kinds = {"keep every limit": np.array(holds), "break one": ~np.array(holds) & ~np.array(beyond)}
+    for kind, chosen in (kinds | {"are beyond the model": np.array(beyond)}).items():
+        own = np.array(moved)[chosen]
+        print(f"{len(own)} of 120 hilly mains {kind}. From 400 to 800 reaches their peaks move:")
+        report("On average", own.mean(), "%")
+        report(f"At most ({(own > 5).sum()} by over 5 %)", own.max(), "%", **({"most": 5} if kind in kinds else {}))
     report("The largest mass error", max(errors), "", most=1e-8)
 
 

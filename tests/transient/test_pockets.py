@@ -183,6 +183,22 @@ def test_a_hilly_main_rests_until_disturbed_and_keeps_its_mass(seed):
     assert result["pressure_max"].values.max() == approx(finer["pressure_max"].values.max(), rel=0.05)
 
 
+@pytest.mark.parametrize(("seed", "reaches"), [(219, 200), (357, 200), (444, 110), (878, 110)])
+def test_a_summit_valley_or_trap_that_the_grid_steps_over_sets_nothing_moving(seed, reaches):
+    main, crossing = hilly(seed)
+    quiet = main.simulate(
+        main.scenarios["main"].replace(events=(), duration=6 * crossing, time_step=crossing / reaches)
+    )
+    assert (quiet["pressure_max"] - quiet["pressure_min"]).max() < 5
+
+
+def test_the_peak_does_not_depend_on_where_a_summit_lies_between_grid_points():
+    main, crossing = hilly(72)
+    scenario = main.scenarios["main"].replace(duration=40)
+    peaks = [main.simulate(scenario.replace(time_step=crossing / n))["pressure_max"].values.max() for n in (400, 800)]
+    assert peaks[0] == approx(peaks[1], rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("keys", "scenario"),
     [

@@ -19,6 +19,7 @@ class StartingPockets(NamedTuple):
     from_before: Array  # what the column that sends a point its wave stands above that
     from_after: Array
     filled: Array
+    dip: Array  # of that reach's wet side, in Pa, where the surface stands in a valley that the grid steps over
     dry_nodes: np.ndarray
 
 
@@ -60,32 +61,30 @@ def _lay_pipe(
     if stretches[0].void == conduit.length * conduit.area and not stretches[0].steepest:  # it is empty
         gas[:], dry, level = 0.0, np.ones(len(full), bool), weight - full
         dry[[0, -1]], level[[0, -1]] = dry_ends, level[[0, -1]] + at_ends
-        return dry, gas, level, np.zeros(reaches)
+        return dry, gas, level, np.zeros(reaches), np.zeros(reaches)
     for each in (each for each in stretches if each.holds_air):
         first, last = np.rint(reaches * np.interp(each[:2], conduit.distance, conduit.travel_fraction)).astype(int)
-        first = min(max(first, int(each.start > 1e-9)), reaches - (each.end < conduit.length - 1e-9))
-        last = max(min(last, reaches - (each.end < conduit.length - 1e-9)), first)
-        gas[first : last + 1] = each.pressure
+        # An end of the stretch that lies within the pipe may be a summit, which an interior point stands for.
+        first = min(max(first, 1), reaches - 1) if each.start > 1e-9 and reaches > 1 else int(each.start > 1e-9)
+        last = max(min(last, reaches - 1), int(reaches > 1)) if each.end < conduit.length - 1e-9 else reaches
+        gas[first : max(last, first) + 1] = each.pressure
     floors = weight + gas - full
     level = levels(floors, *(weight + at_ends[[0] * reaches + [1]] - full)[[0, -1]])
     dry = level <= floors + 10 * TOUCHING
     dry[[0, -1]] = dry_ends
     top, bottom = np.arange(reaches) + ~dry[:-1], np.arange(reaches) + dry[:-1]
     lowest = (weight - full)[bottom] + gas[top]
-    rise = floors[top] - lowest
-    return (
-        dry,
-        gas,
-        level,
-        np.divide(level[bottom] - lowest, rise, out=np.ones(reaches), where=rise > TOUCHING).clip(-0.015, 1.0),
-    )
+    rise, drop = floors[top] - lowest, floors[top] - level[bottom]
+    dip = np.where((dry[:-1] != dry[1:]) & (drop > 1.015 * np.maximum(rise, TOUCHING)), 2 * drop - rise, 0.0)
+    emptied = np.divide(drop, rise + dip, out=np.zeros(reaches), where=rise + dip > TOUCHING)
+    return dry, gas, level, 1 - emptied.clip(0.0, 1.015), dip
 
 
 def starting_pockets(
     steady: SteadyState, first: np.ndarray, reaches: np.ndarray, full: Array, floor: Array, vapour: Array
 ) -> StartingPockets:
     """`full` is P in full pipes, and `floor` that at which each point has the `vapour` pressure."""
-    dry_nodes, zeros = _dry_nodes(steady), (np.zeros(len(full)) for _ in range(5))
+    dry_nodes, zeros = _dry_nodes(steady), (np.zeros(len(full)) for _ in range(6))
     start = StartingPockets(np.zeros(len(full), bool), *zeros, dry_nodes)  # type: ignore[call-arg]
     start.filled[:] = 1.0
     for name in steady.part_full:
@@ -94,7 +93,7 @@ def starting_pockets(
             step = steady.conduits[name].travel_time / 4
             raise InputError(f"'{name}' runs part full, which needs a step of {step:.2g} s or less", ("time_step",))
         own, port = slice(first[pipe], first[pipe] + max(reaches[pipe], 1) + 1), steady.ports[pipe]
-        dry, gas, level, filled = _lay_pipe(
+        dry, gas, level, filled, start.dip[own][:-1] = _lay_pipe(
             steady, name, full[own], floor[own], vapour[own], dry_nodes[[port["source"], port["target"]]]
         )
         start.is_dry[own], start.pressure[own], start.lowering[own], start.filled[own][:-1] = dry, gas, -level, filled

@@ -174,7 +174,7 @@ def take_in(field: Any, site: Any, pocket: Any) -> None:
     if site.node != NONE and not site.is_fixed:
         junction, node = junction_at(field.junctions, site.node), node_at(field.nodes, site.node)
         unserved = junction.demand - (site.taken - gained)
-        is_forced = site.is_starved and site.demand_port != NONE and -site.taken > 1.01 * site.most_drawn + _TRICKLE
+        is_forced = site.is_starved and site.has_changing_demand and -site.taken > 1.01 * site.most_drawn + _TRICKLE
         if is_forced or unserved > 1e-9 * abs(junction.demand):
             site.starved_for, site.starved_at = site.starved_for + field.dt, site.starved_at or field.step * field.dt
         junction.drawn -= unserved * field.dt + junction.storage * (pocket.pressure - node.pressure_before)

@@ -45,6 +45,17 @@ def air_triggers(grid: Grid, nodal: NodalSystem) -> np.ndarray:
     )
 
 
+def _steadying(fall: Array) -> Array:
+    """For both sides of each reach.
+
+    A little added inertia absorbs the ripple from a surface that crosses points. A summit is moved to the nearest
+    point, so the reach before it has up to half as much weight again as its neighbour. It needs that much inertia too,
+    or it would fall through cavitated liquid as a slug, and strike.
+    """
+    behind = np.column_stack([np.roll(fall, -1), np.roll(fall, 1)])
+    return np.clip(fall[:, None] / np.maximum(behind, 1e-9) - 0.95, 0.2, 0.55)
+
+
 class Pockets:
     """Sites are the grid's points and then the nodes. A pipe's end is a site of its own only at a reservoir."""
 
@@ -86,10 +97,9 @@ class Pockets:
             outfalls(steady),
         )
         nodes["has_ports"][nodal.system.node_order] = True
-        sites["least_gas"], sites["demand_port"] = np.inf, NONE
-        for name, port in nodal.boundary_index.items():
-            if not steady.nodes["fixed"][steady.node_index[name]]:
-                nodes["demand_port"][steady.node_index[name]] = port
+        sites["least_gas"] = np.inf
+        for node in (steady.node_index[name] for name in nodal.boundary_index):
+            nodes["has_changing_demand"][node] = not steady.nodes["fixed"][node]
         self.site_of = numbers.copy()
         for ends, side in ((grid.first, "source"), (grid.last, "target")):
             own = nodes[grid.ports[side]]
@@ -113,6 +123,8 @@ class Pockets:
         levels = self.sites["level"][: grid.size].copy()
         levels[grid.first], levels[grid.last] = 0.0, grid.ports["lift"]
         own["sites"], own["ends"], own["levels"] = self.site_of[pairs], ends[pairs], levels[pairs]
+        if grid.start:
+            own["levels"] -= grid.start.dip[numbers, None] * ~grid.start.is_dry[pairs]
         own["weight"], own["bore"] = grid.ports["weight"][own["pipe"]], cells["diameter"]
         own["density"], own["area"] = cells["density"] * own["weight"], math.pi * cells["diameter"] ** 2 / 4
         own["contents"], fall = own["density"] * own["area"] * lengths, np.abs(np.diff(own["levels"]))[:, 0]
@@ -124,6 +136,7 @@ class Pockets:
             clearing_velocity(own["bore"], sine) * own["density"] * own["area"],
             POLYTROPIC,
         )
+        own["steadying"] = _steadying(fall)
         self.reaches[numbers] = own
         sides, at = (2 * pairs[:, :1] + [0, 1]).ravel(), own["sites"].ravel()
         self._sides, counts = (
@@ -216,6 +229,11 @@ class Pockets:
                 / own["density"]
             )
             reaches[numbers] = own
+        # A column that hangs over gas, and stays, is held by a trap that the grid steps over.
+        own = reaches[self.numbers]
+        hangs = np.diff(own["levels"]) * np.diff(1 * (sites["wants"][own["sites"]] == DRIES)) < 0
+        could_drain = own["capacity"] >= np.abs(grid.ports["flow"][own["pipe"]]) * own["weight"]
+        reaches["capacity"][self.numbers[hangs[:, 0] & could_drain]] = 0.0
         self.field["is_starting"] = True
 
     def extremes(self) -> Points:

@@ -11,6 +11,7 @@ from transient.pockets.channel import film_flow
 from transient.pockets.crossing import dry, wet
 from transient.pockets.records import (
     DRIES,
+    FEW_BORES,
     MOST_FILM,
     NONE,
     OPEN,
@@ -37,7 +38,6 @@ _MOST_STEPS = 64
 _COURANT = 0.4
 _LONG = 100.0  # bores; a shorter pocket stays at its valve, and is not followed up a slope
 _DRIFT = 0.5  # √(g D), at which a long bubble rises against still liquid
-_FEW_BORES = 5.0
 _DEEPEST = 0.88  # the holdup at which a channel carries as much as a full pipe
 
 
@@ -255,7 +255,7 @@ def _film_ahead(field: Any, reach: Any) -> float:
 @hot
 def _watch_range(field: Any, reach: Any, pocket: Any) -> None:
     watched, time, per_velocity = range_at(field.ranges, reach.pipe), field.step * field.dt, reach.area * reach.density
-    is_trapped = pocket.mass > 0 and not pocket.is_vented and pocket.volume > _FEW_BORES * reach.bore * reach.area
+    is_trapped = pocket.mass > 0 and not pocket.is_vented and pocket.volume > FEW_BORES * reach.bore * reach.area
     downhill = (
         reach.outflow if reach.state == OPEN else reach.mean_flow * (1 if falls_from(reach, 1 - reach.dry_side) else -1)
     )

@@ -34,7 +34,6 @@ from transient.pockets.records import (
 )
 
 _EASING = 0.1  # friction that is taken off a step late must change slowly, or it would ring in a viscous liquid
-_STEADYING = 0.2  # of a reach's inertia, added beside a long pocket to absorb the ripple from crossing points
 _SMOOTHING = 0.02
 LEEWAY = 0.02  # of a reach; without it a surface that rests on a grid point would cross it back and forth
 
@@ -56,7 +55,7 @@ def share_filled(reach: Any) -> float:
 def column_line(field: Any, reach: Any) -> tuple[float, float]:
     """Its flow to the surface is Y (drive − the gas's pressure). Gives the drive and Y."""
     is_long = pocket_at(field.pockets, pocket_number(field, reach)).is_long
-    inertia = _STEADYING * is_long * stretch_at(field.stretches, reach.stretch).impedance
+    inertia = reach.steadying[reach.dry_side] * is_long * stretch_at(field.stretches, reach.stretch).impedance
     drive = reach.wave - reach.offset + inertia * reach.flow / reach.weight
     return drive, reach.admittance / (1 + inertia * reach.admittance)
 

@@ -8,10 +8,10 @@ from network.steady.part_full import vented
 from network.steady.state import SteadyState
 from transient.model import Model
 from transient.pockets.pack import Pockets
+from transient.pockets.records import FEW_BORES
 from transient.results.sheet import ResultSheet, texts
 
 _LEAST_BORE, _BORE_SHARE = 30e3, 0.05  # Pa, and of the highest pressure
-_FEW_BORES = 5.0
 _CARRIED = (
     "the flow would carry trapped air down the slope, which is not simulated; put an air valve where the air gathers, "
     "or keep the flow lower until it is out"
@@ -91,7 +91,7 @@ def add_carried_air(sheet: ResultSheet, model: Model, steady: SteadyState) -> No
             for each in found.stretches
             if each.holds_air and each.depth and (name, each.start) not in vented(steady)
         ]
-        if slopes := [each.steepest for each in trapped if each.void > _FEW_BORES * bore * conduit.area]:
+        if slopes := [each.steepest for each in trapped if each.void > FEW_BORES * bore * conduit.area]:
             velocity[index], clearing[index] = (
                 abs(steady.flow(name)) / (conduit.density * conduit.area),
                 clearing_velocity(bore, min(slopes)),

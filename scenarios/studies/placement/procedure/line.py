@@ -229,7 +229,9 @@ class OperatedLine:
         for each in (limits, set_points):
             each[0], each[:, -1] = -_UNRATED, full.normal
         level = self._resting_level(pipes, full.node, is_last)
-        return Stretch(above, inertia, limits, set_points, *full[4:8], level, is_slack=True)
+        return full._replace(
+            above=above, inertia=inertia, limits=limits, set_points=set_points, level=level, is_slack=True
+        )
 
     def _resting_level(self, pipes: list[str], node: str, is_last: bool) -> float | None:
         """Before the delivery, a stop leaves the void as it is. A station holds back only its normal suction."""
