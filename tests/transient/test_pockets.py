@@ -192,9 +192,10 @@ def test_a_summit_valley_or_trap_that_the_grid_steps_over_sets_nothing_moving(se
     assert (quiet["pressure_max"] - quiet["pressure_min"]).max() < 5
 
 
-def test_the_peak_does_not_depend_on_where_a_summit_lies_between_grid_points():
-    main, crossing = hilly(72)
-    scenario = main.scenarios["main"].replace(duration=40)
+@pytest.mark.parametrize(("seed", "duration"), [(72, 40), (201, 300)], ids=["a summit between points", "a shelf"])
+def test_no_slug_that_the_grid_makes_sets_the_peak(seed, duration):
+    main, crossing = hilly(seed)
+    scenario = main.scenarios["main"].replace(duration=duration)
     peaks = [main.simulate(scenario.replace(time_step=crossing / n))["pressure_max"].values.max() for n in (400, 800)]
     assert peaks[0] == approx(peaks[1], rel=0.05)
 

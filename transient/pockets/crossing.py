@@ -27,16 +27,11 @@ from transient.pockets.records import (
     site_at,
     stretch_at,
     vent_at,
+    wave_slot,
 )
 from transient.pockets.surfaces import meet_drive
 
 _FASTEST = 30.0  # m/s
-
-
-@hot
-def _wave(field: Any, number: int, row: int, side: int) -> int:
-    """The slot of the wave that arrives at one side of a reach."""
-    return 2 * field.half * row + (number + 1 if side else field.half + number)
 
 
 @kernel
@@ -46,7 +41,7 @@ def _elastic(field: Any, number: int) -> float:
     stretch, waves, total = stretch_at(field.stretches, reach.stretch), floats_at(field.waves), 0.0
     for side in range(2):
         for row in range(stretch.stride + 1):
-            total += waves[_wave(field, number, row, side)] * (row != stretch.old)
+            total += waves[wave_slot(field, number, row, side)] * (row != stretch.old)
         if reach.ends[side] != NONE:
             end = end_at(field.ends, reach.ends[side])
             total += end.delay * end.held
@@ -57,7 +52,7 @@ def _elastic(field: Any, number: int) -> float:
 def _lay_wave(field: Any, number: int, side: int, wave: float) -> None:
     reach = reach_at(field.reaches, number)
     for row in range(stretch_at(field.stretches, reach.stretch).stride + 1):
-        floats_at(field.waves)[_wave(field, number, row, side)] = wave
+        floats_at(field.waves)[wave_slot(field, number, row, side)] = wave
     if reach.ends[side] != NONE:
         end_at(field.ends, reach.ends[side]).held = wave
 
@@ -78,7 +73,9 @@ def _expose(field: Any, number: int, side: int) -> None:
     """A full reach gets a surface, at first at this side."""
     reach = reach_at(field.reaches, number)
     stretch, waves = stretch_at(field.stretches, reach.stretch), floats_at(field.waves)
-    difference = waves[_wave(field, number, stretch.new, side)] - waves[_wave(field, number, stretch.new, 1 - side)]
+    difference = (
+        waves[wave_slot(field, number, stretch.new, side)] - waves[wave_slot(field, number, stretch.new, 1 - side)]
+    )
     reach.state, reach.dry_side, reach.flow = SURFACE, side, reach.weight * difference / (2 * stretch.impedance)
     reach.loss = _friction_of(field, reach, reach.flow / reach.weight)
     reach.inflow = reach.outflow = reach.spilled = reach.mean_flow = 0.0
@@ -225,7 +222,7 @@ def _swallow(field: Any, site: Any, amount: float) -> None:
     stretch = stretch_at(field.stretches, reach.stretch)
     for row in range(stretch.stride + 1):
         for side in range(2):
-            floats_at(field.waves)[_wave(field, number, row, side)] += (
+            floats_at(field.waves)[wave_slot(field, number, row, side)] += (
                 amount * stretch.impedance / (field.dt * reach.weight * stretch.stride)
             )
 

@@ -122,6 +122,7 @@ POCKET = record(
     seen=float,  # the highest pressure that its devices saw
     traffic=float,  # through all its devices
     gained=float,
+    closing=float,  # the volume that it lost in this step
     high=float,
     low=float,
     high_step=np.int32,
@@ -179,3 +180,9 @@ def pocket_number(field: Any, reach: Any) -> int:
 @hot
 def falls_from(reach: Any, side: int) -> bool:
     return reach.capacity > 0 and reach.levels[side] > reach.levels[1 - side]
+
+
+@hot
+def wave_slot(field: Any, number: int, row: int, side: int) -> int:
+    """The slot of the wave that arrives at one side of a reach."""
+    return 2 * field.half * row + (number + 1 if side else field.half + number)

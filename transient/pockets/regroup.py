@@ -12,6 +12,7 @@ from transient.pockets.crossing import dry, wet
 from transient.pockets.records import (
     DRIES,
     FEW_BORES,
+    FULL,
     MOST_FILM,
     NONE,
     OPEN,
@@ -26,6 +27,7 @@ from transient.pockets.records import (
     junction_at,
     link_at,
     pocket_at,
+    pocket_number,
     port_at,
     range_at,
     reach_at,
@@ -201,6 +203,25 @@ def _gather_pockets(field: Any) -> None:
 
 
 @kernel
+def _pass_surplus(field: Any, pocket: Any) -> None:
+    """A film that has overfilled its pocket pushes on into the nearest with room, or it would strike a blow."""
+    own = reach_at(field.reaches, pocket.widest)
+    for offset in range(2, 2 * field.point_count):
+        number = pocket.widest + (offset >> 1) * (1 - 2 * (offset & 1))
+        if not 0 <= number < field.point_count - 1:
+            continue
+        reach = reach_at(field.reaches, number)
+        if reach.state == FULL or reach.pipe != own.pipe:
+            continue
+        other = pocket_at(field.pockets, pocket_number(field, reach))
+        if other.volume > -2 * pocket.volume:
+            surplus = -pocket.volume * own.density
+            own.void, reach.void = own.void + surplus, reach.void - surplus
+            other.volume, pocket.volume = other.volume - surplus / reach.density, 0.0
+            return
+
+
+@kernel
 def _passage_area(port: Any, most: float) -> float:
     """That of an orifice which loses as much as this device does, at 1 m/s in the pipe."""
     kept = port.flow, port.drop, port.residual, port.d_from, port.d_to, port.slope, port.next_mode
@@ -335,6 +356,10 @@ def regroup(_: Any, field: Any) -> None:
     _cross(field)
     _join_sites(field)
     _gather_pockets(field)
+    for index in range(field.pocket_count):
+        pocket = pocket_at(field.pockets, index)
+        if pocket.volume < -1e-6 * pocket.room and pocket.widest != NONE:
+            _pass_surplus(field, pocket)
     _open_vents(field)
     field.last, field.due, field.is_starting = max(field.step, 1), field.step + _set_films_running(field), False
     _choose_active(field)

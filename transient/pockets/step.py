@@ -31,6 +31,7 @@ from transient.pockets.records import (
     site_at,
     vent_at,
 )
+from transient.pockets.slugs import brake_slugs
 from transient.pockets.spill import pass_on
 from transient.pockets.surfaces import close_open_sides, column_line, move_surfaces, share_filled, wave_slots
 
@@ -103,6 +104,7 @@ def settle(_: Any, field: Any) -> None:
         pocket = pocket_at(field.pockets, index)
         if field.rounds >= MOST_ROUNDS and pocket.port_sites:  # what is left over then wets it
             pocket.pressure = min(pocket.pressure, pocket.seen)
+        pocket.closing = pocket.volume - pocket.base - pocket.give * pocket.pressure
         pocket.mass, pocket.volume = max(pocket.mass + pocket.gained, 0.0), pocket.base + pocket.give * pocket.pressure
         field.void += pocket.volume
         if pocket.pressure > pocket.high:
@@ -113,6 +115,7 @@ def settle(_: Any, field: Any) -> None:
         site = site_at(field.sites, index_at(field.active, index).value)
         take_in(field, site, pocket_at(field.pockets, site.pocket))
     move_surfaces(field)
+    brake_slugs(field)
     for index in range(field.active_count):
         site = site_at(field.sites, index_at(field.active, index).value)
         pass_on(field, site, pocket_at(field.pockets, site.pocket))
