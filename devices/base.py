@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
-from network.declare.table import Table
+import numpy as np
+
+from network.cycle import Cycle
+from network.declare.table import Array, Table
 from network.equipment import Device, PreparedDevice, SteadyBehaviour, behaviour_class, steady_behaviour
 from network.errors import InputError
-from network.solver.port import DRIVEN, FAILED
+from network.solver.port import COASTING, DRIVEN, FAILED
 
 if TYPE_CHECKING:
     from network.steady.state import SteadyState
@@ -108,6 +111,17 @@ class Behaviour(SteadyBehaviour):
         """For a transient that starts from `steady`, which stays as it is."""
         return steady.prepared[name].copy()
 
+    def cycle(self, setting: float) -> Cycle | None:
+        """Of a flow that pulsates, at this setting."""
+        return None
+
+    def impedance(self, record: Any, port: Any, omega: Array, amplitude: Array) -> Array | None:
+        """Pressure over mass flow for a swing about its steady state, at these angular frequencies and amplitudes.
+
+        None if the slope of its steady law tells that.
+        """
+        return None
+
     def response_time(self, record: Any, drives: set[int]) -> float:
         """The quickest motion of its own that the time step should resolve, given how it will be driven."""
         return float("inf")
@@ -121,6 +135,11 @@ def traits_of(kind: type[Device]) -> Traits:
     return cast(type[Behaviour], behaviour_class(kind)).traits
 
 
+def inlet_impedance(record: Any, omega: Array, amplitude: Array) -> Array:
+    """A loss R Q|Q| wastes as much of a sine wave as the resistance 8 R Q̂/(3π) does. `amplitude` is Q̂."""
+    return 4 / (3 * np.pi) * (record["loss_in"] + record["loss_out"]) * amplitude + 1j * omega * record["inertance"]
+
+
 def move(command: Command, default: float | None) -> list[Order]:
     """A ramp to the command's target or else `default`, or the ramps of its schedule."""
     if command.schedule is not None:
@@ -131,6 +150,13 @@ def move(command: Command, default: float | None) -> list[Order]:
     if target is None:
         raise InputError(f"'{command.action}' needs `to` or a `schedule`", ("action",))
     return [Order(target, command.over or 0.0)]
+
+
+def cut_motor(command: Command) -> Order:
+    """For `trip` or `switch_off`."""
+    if command != Command(command.action):
+        raise InputError(f"a {command.action} takes no `over`, `to` or `schedule`; use `stop` for a ramp", ("action",))
+    return Order(0.0, drive=COASTING, is_planned=command.action == "switch_off")
 
 
 def valve_orders(command: Command, stroke_time: float | None = None) -> list[Order]:

@@ -2,8 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
+from devices.lookup import linear, look_up
 from network.compiled import record
+from network.cycle import departures
 from network.equipment import PreparedDevice
+from network.node import Node
 from network.solver.port import SWITCH_PRESSURE, Law, hold_flow, hold_pressure, runs_back
 
 _DRAWING, _DRY = range(2)
@@ -18,8 +23,10 @@ def _demand(me: Any, port: Any) -> None:
     """Q = Q₀, or for an orifice Q = Q₀ √(p/p₀), which is 0 while p ≤ 0.
 
     Q₀ is the port's setting in m³/s. p is the gauge pressure and p₀ the steady one, in Pa. An inflow is always fixed.
+    A cycle adds to Q₀, in proportion to it unless its steady value is 0.
     """
-    wanted = port.setting * port.density
+    swing = look_up(me.cycle, me.rows, port.time % me.period)[0] if me.rows else 0.0
+    wanted = (port.setting + swing * (port.setting / me.steady if me.steady else 1.0)) * port.density
     if me.pressure == 0 or wanted <= 0:
         hold_flow(port, wanted)
     elif port.mode == _DRY:
@@ -33,7 +40,7 @@ def _demand(me: Any, port: Any) -> None:
             port.next_mode = _DRY
 
 
-_RECORD = record(pressure=float)
+_RECORD = record(pressure=float, steady=float, cycle=np.intp, rows=np.int64, period=float)
 _RESERVOIR, _DEMAND = Law(_RECORD, _reservoir), Law(_RECORD, _demand)
 
 
@@ -42,6 +49,10 @@ def reservoir() -> PreparedDevice:
     return PreparedDevice(_RESERVOIR)
 
 
-def demand(orifice_pressure: float) -> PreparedDevice:
+def demand(node: Node, orifice_pressure: float) -> PreparedDevice:
     """Its port's setting is its volume flow: at `orifice_pressure`, or at any pressure if that is 0."""
-    return PreparedDevice(_DEMAND, {"pressure": orifice_pressure})
+    values: dict[str, Any] = {"pressure": orifice_pressure, "steady": node.demand or 0.0}
+    if node.demand_cycle is not None:
+        times, flows = departures(node.demand_cycle)
+        values |= {"cycle": linear(times, flows), "rows": len(times) - 1, "period": times[-1]}
+    return PreparedDevice(_DEMAND, values)

@@ -5,6 +5,7 @@ from typing import Annotated
 from devices.base import traits_of
 from devices.cushions.air_vessel import AirVessel
 from devices.cushions.damper import Damper
+from devices.pumps.displacement import DisplacementPump
 from devices.pumps.pump import Pump
 from devices.relief.leak import Leak
 from devices.relief.rate_of_rise import RateOfRiseValve
@@ -25,6 +26,7 @@ from network.equipment import Device
 
 KINDS: tuple[type[Device], ...] = (
     Pump,
+    DisplacementPump,
     Valve,
     CheckValve,
     BackPressureValve,
@@ -45,3 +47,6 @@ KINDS: tuple[type[Device], ...] = (
 
 AnyDevice = Annotated[Device, OneOf("type", *KINDS)]
 DEVICE_LIMITS = tuple(dict.fromkeys(limit for kind in KINDS for limit in traits_of(kind).limits))
+
+
+PUMP_TYPES = ("pump", "displacement_pump")

@@ -29,9 +29,13 @@ def _preset(density: float, viscosity: float, vapour_pressure: float, bulk_modul
     }
 
 
-# Water is at 20 °C. The crudes are typical of their class, and no particular oil.
+# All are at 20 °C. The oils are typical of their class, and no particular one.
 PRESETS = {
     "water": _preset(998.2, 1.004e-6, 2339.0, 2.19e9),
+    "sea_water": _preset(1024.8, 1.05e-6, 2290.0, 2.37e9),
+    "diesel": _preset(840.0, 4e-6, 1e3, 1.55e9),
+    **dict.fromkeys(("petrol", "gasoline"), _preset(740.0, 0.6e-6, 45e3, 1.0e9)),
+    "jet_fuel": _preset(800.0, 1.7e-6, 1e3, 1.35e9),
     "light_crude": _preset(830.0, 5e-6, 55e3, 1.35e9),
     "medium_crude": _preset(870.0, 20e-6, 40e3, 1.55e9),
     "heavy_crude": _preset(930.0, 250e-6, 20e3, 1.85e9),
@@ -100,9 +104,10 @@ class Fluid(Declaration):
     """
 
     preset: str | None = None
-    """`water`, `light_crude`, `medium_crude` or `heavy_crude`. Other keys override it."""
+    """`water`, `sea_water`, `diesel`, `petrol` (or `gasoline`), `jet_fuel`, `light_crude`, `medium_crude` or
+    `heavy_crude`. Other keys override it."""
     density: Annotated[laws.CrudeDensity | _Density, LAW_OR_DATA]
-    """One value, a table against temperature, or a law."""
+    """One value, a table against temperature, or a law. A value may be a gravity: `32 API` or `0.86 SG`."""
     viscosity: Annotated[laws.ViscosityLaw | _Kinematic, LAW_OR_DATA] | None = None
     """Kinematic or dynamic, by its unit. A bare number in Python, a table file or a law is kinematic."""
     dynamic_viscosity: _Dynamic | None = None
@@ -138,6 +143,8 @@ class Fluid(Declaration):
                 given["dynamic_viscosity"] = (_DYNAMIC_TABLE if is_table(value) else _DYNAMIC).read(value)
             except InputError as error:
                 raise error.within("viscosity") from None
+        if laws.is_api_gravity(given.get("density")) and (given.get("temperature") or given.get("heat_capacity")):
+            given["density"] = {"law": "crude", "at_20c": given["density"]}  # a gravity is that at 60 °F
         preset: dict[str, Any] = {}
         if (name := given.get("preset")) is not None:
             if str(name) not in PRESETS:

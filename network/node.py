@@ -2,11 +2,14 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from network.constants import GRAVITY
+from network.cycle import DemandCycle
 from network.declare.base import Declaration
 from network.declare.quantities import Flow, Number, Position, PositivePressure, Pressure, Quantity, Temperature
+from network.declare.table import Table
 from network.declare.units import POWER
 from network.drag.reducer import DragReducer
 from network.errors import InputError
@@ -29,6 +32,9 @@ class Node(Declaration):
     """Fixes the pressure."""
     demand: Flow | None = None
     """Flow that leaves here in the steady state; negative is inflow."""
+    demand_cycle: DemandCycle | None = None
+    """Makes the demand repeat in every transient: a sine's `amplitude` and `period` or `frequency`; or instead of
+    `demand`, a table of `[time, demand]` that starts at time 0 and ends at its first demand."""
     demand_law: Literal["fixed", "orifice"] = "fixed"
     """In a transient the demand stays `fixed`, or follows the square root of gauge pressure as an `orifice` does."""
     min_pressure: Pressure | None = None
@@ -48,6 +54,13 @@ class Node(Declaration):
 
     @model_validator(mode="after")
     def _one_boundary(self) -> Self:
+        self._at_most_one("head", "pressure", "demand_cycle")
+        if isinstance(cycle := self.demand_cycle, Table):
+            if cycle.rows[0, 0] != 0 or cycle.rows[0, 1] != cycle.rows[-1, 1] or not np.ptp(cycle.columns[1]):
+                raise InputError("must start at time 0, vary, and end at its first demand", ("demand_cycle",))
+            if "demand" in self.model_fields_set and self.demand is not None:
+                raise InputError("the first row of `demand_cycle` is the steady demand; leave this out", ("demand",))
+            self.__dict__["demand"] = float(cycle.rows[0, 1])
         self._at_most_one("head", "pressure", "demand")
         if self.min_pressure is not None and self.max_pressure is not None and self.min_pressure >= self.max_pressure:
             raise InputError("must be below max_pressure", ("min_pressure",))

@@ -81,7 +81,9 @@ class Case(CaseSpec):
         As in `run`, a transient is also judged on a finer grid, after its end and in its final state. One that was read
         back from a file is judged by what it holds.
         """
-        if "time" not in result.dims and positions_of(self):
+        if "time" not in result.dims and (
+            positions_of(self) or (model_of(self).cycles and result.identical(self.steady()))
+        ):
             return list(steady_outcome(self).checks)
         return checks_of(result, self.limits)
 

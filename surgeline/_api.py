@@ -2,6 +2,7 @@
 
 from devices.cushions.air_vessel import AirVessel
 from devices.cushions.damper import Damper
+from devices.pumps.displacement import DisplacementPump
 from devices.pumps.pump import Pump, PumpSpec
 from devices.relief.leak import Leak
 from devices.relief.rate_of_rise import RateOfRiseValve
@@ -24,6 +25,7 @@ from network.notes import Note
 from network.piping.pipe import Pipe, PipeSpec
 from scenarios.answers.assess.forces import assess_forces
 from scenarios.answers.assess.reliability import assess_reliability
+from scenarios.answers.assess.resonance import assess_resonance
 from scenarios.answers.assess.vibration import assess_vibration
 from scenarios.answers.base import Analysis
 from scenarios.answers.oil.dose import find_dose

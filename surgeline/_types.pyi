@@ -21,13 +21,14 @@ import pydantic
 import xarray
 
 __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Check', 'CheckValve', 'Damper',
-    'Event', 'FeedTank', 'FlowControlValve', 'Fluid', 'InputError', 'Interlock', 'Leak', 'Limits', 'Line',
-    'LossCurve', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement', 'PlacementSearch',
+    'DisplacementPump', 'Event', 'FeedTank', 'FlowControlValve', 'Fluid', 'InputError', 'Interlock', 'Leak',
+    'Limits', 'Line', 'LossCurve', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement', 'PlacementSearch',
     'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch', 'Probe',
     'Procedure', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc', 'Scenario', 'Section',
     'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank', 'SurgelineError', 'Valve',
-    'Verification', 'assess_forces', 'assess_reliability', 'assess_vibration', 'design_tracing', 'find_dose',
-    'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
+    'Verification', 'assess_forces', 'assess_reliability', 'assess_resonance', 'assess_vibration',
+    'design_tracing', 'find_dose', 'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow',
+    'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path
@@ -36,8 +37,8 @@ TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path
 class Check:
     """One limit at its worst place and time. Values are SI, and pressures gauge."""
     limit: str
-    """`maop`, `surge`, `min_pressure`, `suction`, `vapour`, `throughput`, `standstill`, `pump_curve` or `protection`,
-    or a device's own.
+    """`maop`, `surge`, `min_pressure`, `suction`, `vapour`, `throughput`, `standstill`, `pump_curve`, `protection`,
+    `pulsation` or `pressure_range`, or a device's own.
     """
     holds: bool
     """Whether the limit is known to be kept."""
@@ -279,7 +280,7 @@ class CaseSpec(Declaration, frozen=True):
     """Junctions, reservoirs and demands, by name."""
     pipes: dict[str, Pipe] = ...
     """Pipes, by name."""
-    devices: dict[str, Pump | Valve | CheckValve | BackPressureValve | Damper | AirVessel | SurgeTank | FeedTank | AirValve | ReliefValve | RateOfRiseValve | RuptureDisc | Leak | PressureReducingValve | PressureSustainingValve | FlowControlValve | LossCurve] = ...
+    devices: dict[str, Pump | DisplacementPump | Valve | CheckValve | BackPressureValve | Damper | AirVessel | SurgeTank | FeedTank | AirValve | ReliefValve | RateOfRiseValve | RuptureDisc | Leak | PressureReducingValve | PressureSustainingValve | FlowControlValve | LossCurve] = ...
     """Devices, by name. Each has a `type`."""
     line: Line | None = ...
     """Shorthand for a trunk line. Nodes, pipes and devices may connect to its nodes."""
@@ -317,6 +318,8 @@ class CaseSpec(Declaration, frozen=True):
     """The outage log and the standby pumps for `assess reliability`."""
     vibration: Vibration | None = ...
     """The exposed spans for `assess vibration`."""
+    resonance: Resonance | None = ...
+    """The source and the frequencies for `assess resonance`."""
     forces: Forces | None = ...
     """The straight runs for `assess forces`."""
     def updated(self, changes: Mapping[str, Any] | Mapping[tuple[str | int, ...], Any]) -> Self:
@@ -332,7 +335,7 @@ class CrudeDensity(Declaration, frozen=True):
     law: Literal['crude']
     """`crude`."""
     at_20c: float
-    """The density at 20 °C. [kg/m3]"""
+    """The density at 20 °C, or the API gravity. [kg/m3]"""
 
 class CrudeLaw(Declaration, frozen=True):
     """Takes the heat capacity or the conductivity from the correlation for crude oil, by its density at 20 °C."""
@@ -399,7 +402,7 @@ class Epanet(Declaration, frozen=True):
     """Since the start of its simulation. EPANET runs to then, so patterns, controls and tank levels all apply. [s]"""
     tanks: Literal['fixed', 'filling'] = ...
     """Whether a tank keeps its level through a transient, or fills and drains as a surge tank."""
-    demand_law: Literal['fixed', 'orifice'] = ...
+    demand_law: Literal['orifice', 'fixed'] = ...
     """How its demands answer to pressure in a transient."""
 
 class Equipment(Declaration, frozen=True):
@@ -435,10 +438,11 @@ class Fluid(Declaration, frozen=True):
     Parameters
     ----------
     preset : text; optional
-        `water`, `light_crude`, `medium_crude` or `heavy_crude`. Other keys override it.
+        `water`, `sea_water`, `diesel`, `petrol` (or `gasoline`), `jet_fuel`, `light_crude`, `medium_crude` or
+        `heavy_crude`. Other keys override it.
     density : CrudeDensity or a dict of its keys (law, at_20c) or table of `[temperature in K, density in kg/m3]`
             or density in kg/m3 (at least 50 kg/m3, at most 25000 kg/m3); required without `preset`
-        One value, a table against temperature, or a law.
+        One value, a table against temperature, or a law. A value may be a gravity: `32 API` or `0.86 SG`.
     viscosity : ViscosityLaw or a dict of its keys (law, points) or table of `[temperature in K, viscosity in
             m2/s]` or kinematic viscosity in m2/s (more than 0); optional
         Kinematic or dynamic, by its unit. A bare number in Python, a table file or a law is kinematic.
@@ -466,9 +470,11 @@ class Fluid(Declaration, frozen=True):
         Its latent heat.
     """
     preset: str | None = ...
-    """`water`, `light_crude`, `medium_crude` or `heavy_crude`. Other keys override it."""
+    """`water`, `sea_water`, `diesel`, `petrol` (or `gasoline`), `jet_fuel`, `light_crude`, `medium_crude` or
+    `heavy_crude`. Other keys override it.
+    """
     density: CrudeDensity | Table | float
-    """One value, a table against temperature, or a law. [kg/m3]"""
+    """One value, a table against temperature, or a law. A value may be a gravity: `32 API` or `0.86 SG`. [kg/m3]"""
     viscosity: ViscosityLaw | Table | float | None = ...
     """Kinematic or dynamic, by its unit. A bare number in Python, a table file or a law is kinematic. [m2/s]"""
     dynamic_viscosity: Table | float | None = ...
@@ -543,6 +549,10 @@ class Limits(Declaration, frozen=True):
     pump_curve : True or False; optional
         Whether pumps must run between the ends of their curves in normal running. By default only `place` asks
         that.
+    pulsation : pressure in Pa (more than 0); optional
+        The most by which a displacement pump or a cycling demand may make the pressure swing, from peak to peak.
+    relative_pulsation : number (more than 0, at most 1); optional
+        The same as a share of the mean absolute pressure at each place. `pulsation: 2 %` gives this too.
     """
     surge_allowance: float = ...
     """Transient pressure may reach this multiple of the MAOP. The default is that of 49 CFR 195.406."""
@@ -554,9 +564,14 @@ class Limits(Declaration, frozen=True):
     """Whether a `line` that is shut in and full must keep its MAOP. By default only `place` asks that."""
     pump_curve: bool | None = ...
     """Whether pumps must run between the ends of their curves in normal running. By default only `place` asks that."""
+    pulsation: float | None = ...
+    """The most by which a displacement pump or a cycling demand may make the pressure swing, from peak to peak. [Pa]"""
+    relative_pulsation: float | None = ...
+    """The same as a share of the mean absolute pressure at each place. `pulsation: 2 %` gives this too."""
     def __init__(self, *, surge_allowance: float | str = 1.1, vapour_margin: float | str = 0.0,
         slack: Literal['allowed', 'forbidden'] = 'forbidden', standstill: bool | None = None,
-        pump_curve: bool | None = None) -> None: ...
+        pump_curve: bool | None = None, pulsation: float | str | None = None,
+        relative_pulsation: float | str | None = None) -> None: ...
 
 class Line(Declaration, frozen=True):
     """One pipe over a route, with pump stations in series.
@@ -592,7 +607,9 @@ class Line(Declaration, frozen=True):
     nodes : name → length in m; optional
         Named nodes by chainage, to which the case's own `pipes` and `devices` can connect.
     throughput : volume flow in m3/s (more than 0); optional
-        The least flow that the line must carry.
+        The least flow that the line must carry. It may be a mass flow, such as `2500 t/h` or `20 Mt/a`.
+    working_days : number (at least 1, at most 366); optional
+        The days in which a year's throughput must pass. Required with a mass for each year.
     keep_out : table of `[from in m, to in m]`; optional
         Ranges of chainage where no station may stand.
     stopped : list of text; optional
@@ -625,7 +642,9 @@ class Line(Declaration, frozen=True):
     nodes: dict[str, float] = ...
     """Named nodes by chainage, to which the case's own `pipes` and `devices` can connect. [m]"""
     throughput: float | None = ...
-    """The least flow that the line must carry. [m3/s]"""
+    """The least flow that the line must carry. It may be a mass flow, such as `2500 t/h` or `20 Mt/a`. [m3/s]"""
+    working_days: float | None = ...
+    """The days in which a year's throughput must pass. Required with a mass for each year."""
     keep_out: Table | None = ...
     """Ranges of chainage where no station may stand."""
     stopped: tuple[str, ...] = ...
@@ -641,8 +660,8 @@ class Line(Declaration, frozen=True):
         reducing_station: ReducingStation | Keys = ...,
         reducing_stations: Literal['auto'] | Mapping[str, ReducingStation | Keys] = ...,
         nodes: Mapping[str, float | str] = ..., throughput: float | str | None = None,
-        keep_out: TableLike | None = None, stopped: Sequence[str] = ..., batches: Sequence[Batch | Keys] = ...,
-        position: TrainPosition | Keys | None = None) -> None: ...
+        working_days: float | str | None = None, keep_out: TableLike | None = None, stopped: Sequence[str] = ...,
+        batches: Sequence[Batch | Keys] = ..., position: TrainPosition | Keys | None = None) -> None: ...
 
 class LossCurveSpec(Declaration, frozen=True):
     """A loss curve without a place in the network."""
@@ -662,6 +681,7 @@ class Node(Declaration, frozen=True):
     With `head` or `pressure` it is a reservoir, and with `demand` it draws or feeds a flow.
 
     A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
+    A table is a list of rows, an array, or the path of a file.
 
     Parameters
     ----------
@@ -675,6 +695,10 @@ class Node(Declaration, frozen=True):
         Fixes the pressure.
     demand : volume flow in m3/s; optional
         Flow that leaves here in the steady state; negative is inflow.
+    demand_cycle : table of `[time in s, demand in m3/s]` or Sine or a dict of its keys (amplitude, period,
+            frequency); optional
+        Makes the demand repeat in every transient: a sine's `amplitude` and `period` or `frequency`; or instead
+        of `demand`, a table of `[time, demand]` that starts at time 0 and ends at its first demand.
     demand_law : `fixed`, `orifice`; default `fixed`
         In a transient the demand stays `fixed`, or follows the square root of gauge pressure as an `orifice`
         does.
@@ -703,6 +727,10 @@ class Node(Declaration, frozen=True):
     """Fixes the pressure. [Pa gauge]"""
     demand: float | None = ...
     """Flow that leaves here in the steady state; negative is inflow. [m3/s]"""
+    demand_cycle: Table | Sine | None = ...
+    """Makes the demand repeat in every transient: a sine's `amplitude` and `period` or `frequency`; or instead of
+    `demand`, a table of `[time, demand]` that starts at time 0 and ends at its first demand.
+    """
     demand_law: Literal['fixed', 'orifice'] = ...
     """In a transient the demand stays `fixed`, or follows the square root of gauge pressure as an `orifice` does."""
     min_pressure: float | None = ...
@@ -723,10 +751,11 @@ class Node(Declaration, frozen=True):
     """Injected into all that passes."""
     def __init__(self, *, elevation: float | str = 0.0, coordinates: Sequence[float | str] | None = None,
         head: float | str | None = None, pressure: float | str | None = None, demand: float | str | None = None,
-        demand_law: Literal['fixed', 'orifice'] = 'fixed', min_pressure: float | str | None = None,
-        max_pressure: float | str | None = None, fluid: Fluid | str | Keys | None = None,
-        temperature: float | str | None = None, heat_to: float | str | None = None,
-        heater_power: float | str | None = None, drag_reducer: DragReducer | Keys | None = None) -> None: ...
+        demand_cycle: TableLike | Sine | Keys | None = None, demand_law: Literal['fixed', 'orifice'] = 'fixed',
+        min_pressure: float | str | None = None, max_pressure: float | str | None = None,
+        fluid: Fluid | str | Keys | None = None, temperature: float | str | None = None,
+        heat_to: float | str | None = None, heater_power: float | str | None = None,
+        drag_reducer: DragReducer | Keys | None = None) -> None: ...
 
 class Outlet(Declaration, frozen=True):
     """The terminal."""
@@ -752,7 +781,19 @@ class PipeSpec(Declaration, frozen=True):
     Parameters
     ----------
     diameter : length in m (at least 0.1 mm, at most 30 m); optional
-        Inner diameter. Required.
+        Inner diameter. Without it, give `size` or `outside_diameter`, and the wall.
+    size : text; optional
+        Nominal size, such as `NPS 24` or `DN500`.
+    outside_diameter : length in m (at least 0.1 mm, at most 30 m); optional
+        Of the pipe itself, without any coating.
+    schedule : text; optional
+        Instead of `wall_thickness`: such as `40`, `STD`, `XS` or `10S`.
+    sdr : number (more than 2, at most 200); optional
+        Instead of `wall_thickness`: the outside diameter over the wall.
+    grade : text; optional
+        Such as `X65`, `L450`, `B` or `PE100`, or a steel's yield strength. It gives the `material` too.
+    design_factor : number (more than 0, at most 1); optional
+        With `grade` it gives the MAOP, by Barlow's formula. Include any factors for the seam and for temperature.
     wave_speed : velocity in m/s (at least 1 m/s, at most 10000 m/s); optional
         Speed of a pressure wave. Without it, give `wall_thickness` and `material`.
     wall_thickness : length in m (more than 0); optional
@@ -777,6 +818,8 @@ class PipeSpec(Declaration, frozen=True):
         Maximum allowable operating pressure.
     min_pressure : gauge pressure in Pa (at least -202650 Pa); optional
         The least pressure allowed at any of its points, in steady flow and in transients.
+    max_pressure_range : table of `[cycles, range in Pa]` or pressure in Pa (more than 0); optional
+        Against fatigue: how far the pressure at a point may vary, or a table of that by the number of cycles.
     fluid : text or Fluid or a dict of its keys; optional
         The batch that fills it, if that is not the case's fluid. It stays in place during a transient.
     ambient : name → table of `[chainage in m, temperature in K]` or temperature in K (more than 0) or table of
@@ -798,7 +841,19 @@ class PipeSpec(Declaration, frozen=True):
         The least dose in this pipe. It travels on to the next running pump.
     """
     diameter: float | None = ...
-    """Inner diameter. Required. [m]"""
+    """Inner diameter. Without it, give `size` or `outside_diameter`, and the wall. [m]"""
+    size: str | None = ...
+    """Nominal size, such as `NPS 24` or `DN500`."""
+    outside_diameter: float | None = ...
+    """Of the pipe itself, without any coating. [m]"""
+    schedule: str | None = ...
+    """Instead of `wall_thickness`: such as `40`, `STD`, `XS` or `10S`."""
+    sdr: float | None = ...
+    """Instead of `wall_thickness`: the outside diameter over the wall."""
+    grade: str | None = ...
+    """Such as `X65`, `L450`, `B` or `PE100`, or a steel's yield strength. It gives the `material` too."""
+    design_factor: float | None = ...
+    """With `grade` it gives the MAOP, by Barlow's formula. Include any factors for the seam and for temperature."""
     wave_speed: float | None = ...
     """Speed of a pressure wave. Without it, give `wall_thickness` and `material`. [m/s]"""
     wall_thickness: float | None = ...
@@ -823,6 +878,8 @@ class PipeSpec(Declaration, frozen=True):
     """Maximum allowable operating pressure. [Pa gauge]"""
     min_pressure: float | None = ...
     """The least pressure allowed at any of its points, in steady flow and in transients. [Pa gauge]"""
+    max_pressure_range: Table | float | None = ...
+    """Against fatigue: how far the pressure at a point may vary, or a table of that by the number of cycles. [Pa]"""
     fluid: Fluid | None = ...
     """The batch that fills it, if that is not the case's fluid. It stays in place during a transient."""
     ambient: dict[Literal['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'], Table | float] | Table | float | None = ...
@@ -841,13 +898,15 @@ class PipeSpec(Declaration, frozen=True):
     """Whether friction warms the liquid, on a heated line."""
     drag_reducer: DragReducer | None = ...
     """The least dose in this pipe. It travels on to the next running pump."""
-    def __init__(self, *, diameter: float | str | None = None, wave_speed: float | str | None = None,
+    def __init__(self, *, diameter: float | str | None = None, size: str | None = None,
+        outside_diameter: float | str | None = None, schedule: str | None = None, sdr: float | str | None = None,
+        grade: str | None = None, design_factor: float | str | None = None, wave_speed: float | str | None = None,
         wall_thickness: float | str | None = None, material: Material | str | Keys | None = None,
         anchoring: Literal['anchored', 'upstream', 'expansion_joints'] = 'anchored', creep: TableLike | None = None,
         friction_factor: float | str | None = None, roughness: float | str | None = None,
         friction_law: Literal['colebrook', 'swamee_jain'] = 'colebrook', hazen_williams: float | str | None = None,
         minor_loss: float | str = 0.0, maop: float | str | None = None, min_pressure: float | str | None = None,
-        fluid: Fluid | str | Keys | None = None,
+        max_pressure_range: TableLike | float | str | None = None, fluid: Fluid | str | Keys | None = None,
         ambient: Mapping[Any, TableLike | float | str] | TableLike | float | str | None = None,
         heat_transfer: float | str | None = None, insulation: Sequence[Layer | Keys] = ...,
         burial: Burial | Keys | None = None, surface_coefficient: float | str | None = None,
@@ -1025,8 +1084,14 @@ class PumpSpec(Declaration, frozen=True):
         Rated speed. Needed for a trip or a start on the motor's torque.
     efficiency : table of `[flow in m3/s, efficiency]` or number (more than 0, at most 1); optional
         At the rated point, or with `curve` a table of `[flow, efficiency]`. 0.8 is assumed without it.
+    power : table of `[flow in m3/s, power in W]`; optional
+        Instead of `efficiency`: the shaft power against flow at rated speed, which may start at shut-off.
+    power_density : density in kg/m3 (at least 50 kg/m3, at most 25000 kg/m3); optional
+        Of the liquid for which `power` is given. By default the liquid pumped, or water with `water_curve`.
     inertia : moment of inertia in kg*m2 (more than 0); optional
-        Moment of inertia (m r², not GD²) of pump and motor together. Estimated when missing.
+        Moment of inertia (m r², or WR²) of pump and motor together. Estimated when missing.
+    gd2 : GD² in kg*m2 (more than 0); optional
+        Instead of `inertia`: GD², which is four times as much. In `kg*m2`, `kgf*m2` or `N*m2`.
     flywheel : moment of inertia in kg*m2 (at least 0) or `auto`; default `0`
         Moment of inertia of a flywheel on the shaft, which adds to `inertia`.
     relative_speed : number (more than 0, at most 2); default `1`
@@ -1043,6 +1108,10 @@ class PumpSpec(Declaration, frozen=True):
         `speed`.
     stages : whole number (at least 1, at most 500); default `1`
         How many impellers share its head, for its specific speed and the correction for viscosity.
+    double_suction : True or False; default `False`
+        Whether its impeller has two eyes, so that half of its flow counts in its specific speed.
+    specific_speed : number (more than 0); optional
+        N √Q/H^0.75 in rpm, m³/s and m, which chooses its four-quadrant model. By default from its rated point.
     npsh_required : table of `[flow in m3/s, head in m]` or length in m (more than 0); optional
         The least net positive suction head at rated speed, with any margin: one value, or a table of `[flow,
         head]`.
@@ -1051,7 +1120,7 @@ class PumpSpec(Declaration, frozen=True):
     max_flow : volume flow in m3/s (more than 0); optional
         The greatest flow at which it may run steadily, at rated speed.
     motor_power : power in W (more than 0); optional
-        The most shaft power that its motor may give steadily. Needs `efficiency`.
+        The most shaft power that its motor may give steadily. Needs `efficiency` or `power`.
     """
     curve: Table | None = ...
     """Head against flow at rated speed. Three points define a parabola."""
@@ -1067,8 +1136,14 @@ class PumpSpec(Declaration, frozen=True):
     """Rated speed. Needed for a trip or a start on the motor's torque. [rad/s]"""
     efficiency: Table | float | None = ...
     """At the rated point, or with `curve` a table of `[flow, efficiency]`. 0.8 is assumed without it."""
+    power: Table | None = ...
+    """Instead of `efficiency`: the shaft power against flow at rated speed, which may start at shut-off."""
+    power_density: float | None = ...
+    """Of the liquid for which `power` is given. By default the liquid pumped, or water with `water_curve`. [kg/m3]"""
     inertia: float | None = ...
-    """Moment of inertia (m r², not GD²) of pump and motor together. Estimated when missing. [kg*m2]"""
+    """Moment of inertia (m r², or WR²) of pump and motor together. Estimated when missing. [kg*m2]"""
+    gd2: float | None = ...
+    """Instead of `inertia`: GD², which is four times as much. In `kg*m2`, `kgf*m2` or `N*m2`. [kg*m2]"""
     flywheel: float | Literal['auto'] = ...
     """Moment of inertia of a flywheel on the shaft, which adds to `inertia`. [kg*m2]"""
     relative_speed: float = ...
@@ -1083,6 +1158,10 @@ class PumpSpec(Declaration, frozen=True):
     """Whether its head and efficiency were measured on water, and are to be corrected for viscosity. Needs `speed`."""
     stages: int = ...
     """How many impellers share its head, for its specific speed and the correction for viscosity."""
+    double_suction: bool = ...
+    """Whether its impeller has two eyes, so that half of its flow counts in its specific speed."""
+    specific_speed: float | None = ...
+    """N √Q/H^0.75 in rpm, m³/s and m, which chooses its four-quadrant model. By default from its rated point."""
     npsh_required: Table | float | None = ...
     """The least net positive suction head at rated speed, with any margin: one value, or a table of `[flow, head]`.
     [m]
@@ -1092,12 +1171,14 @@ class PumpSpec(Declaration, frozen=True):
     max_flow: float | None = ...
     """The greatest flow at which it may run steadily, at rated speed. [m3/s]"""
     motor_power: float | None = ...
-    """The most shaft power that its motor may give steadily. Needs `efficiency`. [W]"""
+    """The most shaft power that its motor may give steadily. Needs `efficiency` or `power`. [W]"""
     def __init__(self, *, curve: TableLike | None = None, suter: TableLike | None = None,
         rated_flow: float | str | None = None, rated_head: float | str | None = None, speed: float | str | None = None,
-        efficiency: TableLike | float | str | None = None, inertia: float | str | None = None,
+        efficiency: TableLike | float | str | None = None, power: TableLike | None = None,
+        power_density: float | str | None = None, inertia: float | str | None = None, gd2: float | str | None = None,
         flywheel: float | str = 0.0, relative_speed: float | str = 1.0, running: bool = True,
         motor_torque: TableLike | None = None, non_reverse: bool = False, water_curve: bool = False, stages: int = 1,
+        double_suction: bool = False, specific_speed: float | str | None = None,
         npsh_required: TableLike | float | str | None = None, min_flow: float | str | None = None,
         max_flow: float | str | None = None, motor_power: float | str | None = None) -> None: ...
 
@@ -1115,6 +1196,19 @@ class Reliability(Declaration, frozen=True):
     """How to read a date such as 01/02/2024, which is refused without it."""
     confidence: float = ...
     """Of the two-sided bounds on the rates."""
+
+class Resonance(Declaration, frozen=True):
+    """What `assess resonance` shakes, where it looks, and over which frequencies."""
+    source: str | None = ...
+    """A displacement pump, or a node at which the flow oscillates. By default the case's only flow that repeats."""
+    nodes: tuple[str, ...] = ...
+    """Whose pressures are shown. By default those of the source."""
+    frequencies: tuple[float, ...] = ...
+    """`[least, most]`. By default they reach beyond the source's harmonics. [1/s]"""
+    amplitude: float | None = ...
+    """Of the flow, which matters only to the losses in inlets. By default that of the source's largest harmonic.
+    [m3/s]
+    """
 
 class Restart(Declaration, frozen=True):
     """What a stopped line needs to start again."""
@@ -1148,6 +1242,9 @@ class Scenario(Declaration, frozen=True):
         What happens, and when.
     description : text; optional
         A line for the report.
+    occurrences : number (at least 0); optional
+        How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is
+        exempt.
     protections_may_act : True or False; default `True`
         False for a planned manoeuvre, which has failed if it sets off a trip or an interlock.
     standing_pressure : gauge pressure in Pa (at least -202650 Pa); default `0`
@@ -1181,6 +1278,8 @@ class Scenario(Declaration, frozen=True):
     """What happens, and when."""
     description: str = ...
     """A line for the report."""
+    occurrences: float | None = ...
+    """How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is exempt."""
     protections_may_act: bool = ...
     """False for a planned manoeuvre, which has failed if it sets off a trip or an interlock."""
     standing_pressure: float = ...
@@ -1205,11 +1304,12 @@ class Scenario(Declaration, frozen=True):
     """Time between the rows of the histories; by default every step. Envelopes cover every step regardless. [s]"""
     def __init__(self, *, duration: float | str = 'auto', time_step: float | str | None = None,
         initial: Mapping[str, str | float] = ..., set_points: Mapping[str, float | str] = ...,
-        events: Sequence[Event | Keys] = ..., description: str = '', protections_may_act: bool = True,
-        standing_pressure: float | str = 0.0, standing_pressures: Mapping[str, float | str] = ...,
-        standing_levels: Mapping[str, float | str] = ..., empty: Literal['all'] | Sequence[str] = ...,
-        cooled_for: float | str | None = None, unsteady_friction: bool = False,
-        wave_speed_tolerance: float | str = 0.05, record_interval: float | str | None = None) -> None: ...
+        events: Sequence[Event | Keys] = ..., description: str = '', occurrences: float | str | None = None,
+        protections_may_act: bool = True, standing_pressure: float | str = 0.0,
+        standing_pressures: Mapping[str, float | str] = ..., standing_levels: Mapping[str, float | str] = ...,
+        empty: Literal['all'] | Sequence[str] = ..., cooled_for: float | str | None = None,
+        unsteady_friction: bool = False, wave_speed_tolerance: float | str = 0.05,
+        record_interval: float | str | None = None) -> None: ...
 
 class Series(Declaration, frozen=True):
     """The viscometer measurements on one sample of oil: yield stress and plastic viscosity after each preheat."""
@@ -1219,6 +1319,15 @@ class Series(Declaration, frozen=True):
     """Whether the wax's structure was whole, or broken by shear."""
     table: Table
     """In any order, with two or more working temperatures for each preheat."""
+
+class Sine(Declaration, frozen=True):
+    """A demand that swings about its steady value, rising at first."""
+    amplitude: float
+    """Half of its swing. [m3/s]"""
+    period: float | None = ...
+    """Of one cycle. [s]"""
+    frequency: float | None = ...
+    """Instead of `period`. [1/s]"""
 
 class SizeSearch(Declaration, frozen=True):
     """Where `size` looks for one thing. Each range is `[least, most]`, for a value that is `auto`.
@@ -1232,19 +1341,25 @@ class SizeSearch(Declaration, frozen=True):
     locations : list of text; optional
         Candidates for a side device's `at`. They replace its own.
     price : name → number (more than 0) or number (more than 0); optional
-        Of one element, m³ of vessel, unit of Kv, m of orifice, kg·m² or second; or one for each of `elements`.
+        Of one element, m³ of vessel, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`.
     count : list of whole number (at least 0, at most 100000); optional
         The range of a damper's count.
     volume : list of volume in m3 (at least 0); optional
         The range of an air vessel's volume.
     kv : list of number (at least 0); optional
         The range of a relief valve's Kv.
+    cv : list of number (at least 0); optional
+        The same for its Cv.
+    diameter : list of length in m (at least 0); optional
+        The range of a feed or surge tank's diameter.
     flywheel : list of moment of inertia in kg*m2 (at least 0); optional
         The range of a flywheel's inertia.
     over : list of time in s (at least 0); optional
         The range of an event's duration.
     precharge : list of gauge pressure in Pa (at least -202650 Pa); optional
-        The range of a damper's precharge.
+        The range of a damper's or a bladder vessel's precharge.
+    gas_fraction : list of number (more than 0, less than 1); optional
+        The range of the gas's share of an air vessel.
     inlet_diameter : list of length in m (more than 0); optional
         The range of an inlet's bore.
     inflow_diameter : list of length in m (more than 0); optional
@@ -1257,19 +1372,25 @@ class SizeSearch(Declaration, frozen=True):
     locations: tuple[str, ...] = ...
     """Candidates for a side device's `at`. They replace its own."""
     price: dict[str, float] | float | None = ...
-    """Of one element, m³ of vessel, unit of Kv, m of orifice, kg·m² or second; or one for each of `elements`."""
+    """Of one element, m³ of vessel, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`."""
     count: tuple[int, ...] = ...
     """The range of a damper's count."""
     volume: tuple[float, ...] = ...
     """The range of an air vessel's volume. [m3]"""
     kv: tuple[float, ...] = ...
     """The range of a relief valve's Kv."""
+    cv: tuple[float, ...] = ...
+    """The same for its Cv."""
+    diameter: tuple[float, ...] = ...
+    """The range of a feed or surge tank's diameter. [m]"""
     flywheel: tuple[float, ...] = ...
     """The range of a flywheel's inertia. [kg*m2]"""
     over: tuple[float, ...] = ...
     """The range of an event's duration. [s]"""
     precharge: tuple[float, ...] = ...
-    """The range of a damper's precharge. [Pa gauge]"""
+    """The range of a damper's or a bladder vessel's precharge. [Pa gauge]"""
+    gas_fraction: tuple[float, ...] = ...
+    """The range of the gas's share of an air vessel."""
     inlet_diameter: tuple[float, ...] = ...
     """The range of an inlet's bore. [m]"""
     inflow_diameter: tuple[float, ...] = ...
@@ -1279,8 +1400,9 @@ class SizeSearch(Declaration, frozen=True):
     def __init__(self, *, elements: Mapping[str, Sphere | Hose | Torus | Bellows | Keys] = ...,
         locations: Sequence[str] = ..., price: Mapping[str, float | str] | float | str | None = None,
         count: Sequence[int | str] = ..., volume: Sequence[float | str] = ..., kv: Sequence[float | str] = ...,
-        flywheel: Sequence[float | str] = ..., over: Sequence[float | str] = ...,
-        precharge: Sequence[float | str] = ..., inlet_diameter: Sequence[float | str] = ...,
+        cv: Sequence[float | str] = ..., diameter: Sequence[float | str] = ..., flywheel: Sequence[float | str] = ...,
+        over: Sequence[float | str] = ..., precharge: Sequence[float | str] = ...,
+        gas_fraction: Sequence[float | str] = ..., inlet_diameter: Sequence[float | str] = ...,
         inflow_diameter: Sequence[float | str] = ..., outflow_diameter: Sequence[float | str] = ...) -> None: ...
 
 class Solid(Declaration, frozen=True):
@@ -1306,10 +1428,10 @@ class Station(Declaration, frozen=True):
     arrangement : `series`, `parallel`; default `series`
         In parallel, each pump has its own check valve.
     check_valve : CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, closing_time,
-            reverse_velocity); optional
+            reverse_velocity, stays_shut); optional
         The check valve after the pumps. Ideal by default.
     bypass : CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, closing_time,
-            reverse_velocity); optional
+            reverse_velocity, stays_shut); optional
         The check valve in the bypass. Ideal by default.
     unit_bypass : True or False; default `False`
         Whether each of its pumps in series has a check valve round it, so that it can stand while the others run.
@@ -1336,9 +1458,10 @@ class Station(Declaration, frozen=True):
         The most that the heater can give.
     drag_reducer : DragReducer or a dict of its keys (dose, psi); optional
         Injected after its pumps.
-    devices : name → an object or a dict, by its `type` (pump, valve, check_valve, back_pressure_valve, damper,
-            air_vessel, surge_tank, feed_tank, air_valve, relief_valve, rate_of_rise_valve, rupture_disc, leak,
-            pressure_reducing_valve, pressure_sustaining_valve, flow_control_valve, loss_curve); optional
+    devices : name → an object or a dict, by its `type` (pump, displacement_pump, valve, check_valve,
+            back_pressure_valve, damper, air_vessel, surge_tank, feed_tank, air_valve, relief_valve,
+            rate_of_rise_valve, rupture_disc, leak, pressure_reducing_valve, pressure_sustaining_valve,
+            flow_control_valve, loss_curve); optional
         Dampers, relief valves and other side devices, each `at` its `suction` or `discharge`. They move with it.
     """
     at: float | Literal['auto'] | None = ...
@@ -1377,7 +1500,7 @@ class Station(Declaration, frozen=True):
     """The most that the heater can give. [W]"""
     drag_reducer: DragReducer | None = ...
     """Injected after its pumps."""
-    devices: dict[str, Pump | Valve | CheckValve | BackPressureValve | Damper | AirVessel | SurgeTank | FeedTank | AirValve | ReliefValve | RateOfRiseValve | RuptureDisc | Leak | PressureReducingValve | PressureSustainingValve | FlowControlValve | LossCurve] = ...
+    devices: dict[str, Pump | DisplacementPump | Valve | CheckValve | BackPressureValve | Damper | AirVessel | SurgeTank | FeedTank | AirValve | ReliefValve | RateOfRiseValve | RuptureDisc | Leak | PressureReducingValve | PressureSustainingValve | FlowControlValve | LossCurve] = ...
     """Dampers, relief valves and other side devices, each `at` its `suction` or `discharge`. They move with it."""
     def __init__(self, *, at: float | str | None = None, pump: PumpSpec | Keys | None = None, pumps: int = 1,
         arrangement: Literal['series', 'parallel'] = 'series', check_valve: CheckValveSpec | Keys = ...,
@@ -1602,9 +1725,10 @@ class Case(CaseSpec, frozen=True):
         Junctions, reservoirs and demands, by name.
     pipes : name → Pipe or a dict of its keys; optional
         Pipes, by name.
-    devices : name → an object or a dict, by its `type` (pump, valve, check_valve, back_pressure_valve, damper,
-            air_vessel, surge_tank, feed_tank, air_valve, relief_valve, rate_of_rise_valve, rupture_disc, leak,
-            pressure_reducing_valve, pressure_sustaining_valve, flow_control_valve, loss_curve); optional
+    devices : name → an object or a dict, by its `type` (pump, displacement_pump, valve, check_valve,
+            back_pressure_valve, damper, air_vessel, surge_tank, feed_tank, air_valve, relief_valve,
+            rate_of_rise_valve, rupture_disc, leak, pressure_reducing_valve, pressure_sustaining_valve,
+            flow_control_valve, loss_curve); optional
         Devices, by name. Each has a `type`.
     line : Line or a dict of its keys; optional
         Shorthand for a trunk line. Nodes, pipes and devices may connect to its nodes.
@@ -1621,8 +1745,8 @@ class Case(CaseSpec, frozen=True):
         Places along pipes at which to record histories, by name.
     path : list of text; optional
         Two or more nodes that the plotted profile passes. By default it is the line, or the longest way through.
-    limits : Limits or a dict of its keys (surge_allowance, vapour_margin, slack, standstill, pump_curve);
-            optional
+    limits : text or Limits or a dict of its keys (surge_allowance, vapour_margin, slack, standstill, pump_curve,
+            pulsation, relative_pulsation); optional
         How the limits are applied.
     scenarios : name → Scenario or a dict of its keys; optional
         Transients, by name. With none, the steady state is held for 60 s as `main`.
@@ -1646,6 +1770,8 @@ class Case(CaseSpec, frozen=True):
         The outage log and the standby pumps for `assess reliability`.
     vibration : Vibration or a dict of its keys (spans, band, threshold); optional
         The exposed spans for `assess vibration`.
+    resonance : Resonance or a dict of its keys (source, nodes, frequencies, amplitude); optional
+        The source and the frequencies for `assess resonance`.
     forces : Forces or a dict of its keys (runs, bends, pipe, max_force); optional
         The straight runs for `assess forces`.
     """
@@ -1657,13 +1783,13 @@ class Case(CaseSpec, frozen=True):
         line: Line | Keys | None = None, epanet: Epanet | str | Path | Keys | None = None,
         pipe_defaults: PipeSpec | Keys = ..., groups: Mapping[str, Sequence[str]] = ...,
         controls: Mapping[str, PressureSwitch | Interlock | PressureController | Keys] = ...,
-        probes: Mapping[str, Probe | Keys] = ..., path: Sequence[str] = ..., limits: Limits | Keys = ...,
+        probes: Mapping[str, Probe | Keys] = ..., path: Sequence[str] = ..., limits: Limits | str | Keys = ...,
         scenarios: Mapping[str, Scenario | Keys] = ..., sizing: Mapping[str, SizeSearch | Keys] = ...,
         placement: PlacementSearch | Keys = ..., sweep: Sweep | Keys | None = None,
         preheat: PreheatSearch | Keys | None = None, dosing: DoseSearch | Keys | None = None,
         tracing: Tracing | Keys | None = None, waxy_flow: WaxyFlow | Keys | None = None,
         reliability: Reliability | Keys | None = None, vibration: Vibration | Keys | None = None,
-        forces: Forces | Keys | None = None) -> None: ...
+        resonance: Resonance | Keys | None = None, forces: Forces | Keys | None = None) -> None: ...
     def steady(self, scenario: str | Scenario | None = None) -> xarray.Dataset:
         """The steady state, as a dataset in SI units.
 
@@ -1701,8 +1827,12 @@ class CheckValveSpec(Capacity, frozen=True):
     """A check valve without a place in the network: what a station's `check_valve` or `bypass` holds."""
     closing_time: float | None = ...
     """The disc closes linearly over this time, from the moment that the flow reverses. [s]"""
-    reverse_velocity: Table | None = ...
-    """The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration."""
+    reverse_velocity: Table | Literal['swing', 'dual_plate', 'nozzle'] | None = ...
+    """The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration. Or the
+    typical one of a `swing`, `dual_plate` or `nozzle` valve.
+    """
+    stays_shut: bool = ...
+    """Whether it stays shut for the rest of a run, once it has closed."""
 
 class Event(Action, frozen=True):
     """Something done at a given time: a pump tripped, a valve moved, or a set point, reservoir or demand changed.
@@ -1730,6 +1860,8 @@ class Event(Action, frozen=True):
         For a station: the delay from each pump to the next.
     demand : volume flow in m3/s; optional
         With `set` on a node: its new demand.
+    demand_schedule : table of `[time in s, demand in m3/s]`; optional
+        Instead of one ramp of a demand: `[time, demand]` rows, with time counted from `at`.
     pressure : gauge pressure in Pa (at least -202650 Pa); optional
         With `set` on a reservoir: its new pressure. On a regulating valve or a controller: its new set point.
     head : length in m; optional
@@ -1751,6 +1883,8 @@ class Event(Action, frozen=True):
     """For a station: the delay from each pump to the next. [s]"""
     demand: float | None = ...
     """With `set` on a node: its new demand. [m3/s]"""
+    demand_schedule: Table | None = ...
+    """Instead of one ramp of a demand: `[time, demand]` rows, with time counted from `at`."""
     pressure: float | None = ...
     """With `set` on a reservoir: its new pressure. On a regulating valve or a controller: its new set point. [Pa
     gauge]
@@ -1766,9 +1900,9 @@ class Event(Action, frozen=True):
     def __init__(self, *, at: float | str, device: str,
         action: Literal['close', 'open', 'start', 'stop', 'trip', 'switch_off', 'set', 'reset', 'fail_open', 'fail_shut', 'burst'],
         over: float | str | None = None, to: float | str | None = None, schedule: TableLike | None = None,
-        stagger: float | str = 0.0, demand: float | str | None = None, pressure: float | str | None = None,
-        head: float | str | None = None, flow: float | str | None = None, pressure_schedule: TableLike | None = None,
-        node: str | None = None) -> None: ...
+        stagger: float | str = 0.0, demand: float | str | None = None, demand_schedule: TableLike | None = None,
+        pressure: float | str | None = None, head: float | str | None = None, flow: float | str | None = None,
+        pressure_schedule: TableLike | None = None, node: str | None = None) -> None: ...
 
 class HerschelBulkley(Plastic, frozen=True):
     """An oil with a yield stress that, beyond it, thins (n < 1) or thickens (n > 1) with shear: τ = τ₀ + K γ̇ⁿ."""
@@ -1810,7 +1944,19 @@ class Pipe(PipeSpec, frozen=True):
     to : text; required
         The node at its end.
     diameter : length in m (at least 0.1 mm, at most 30 m); optional
-        Inner diameter. Required.
+        Inner diameter. Without it, give `size` or `outside_diameter`, and the wall.
+    size : text; optional
+        Nominal size, such as `NPS 24` or `DN500`.
+    outside_diameter : length in m (at least 0.1 mm, at most 30 m); optional
+        Of the pipe itself, without any coating.
+    schedule : text; optional
+        Instead of `wall_thickness`: such as `40`, `STD`, `XS` or `10S`.
+    sdr : number (more than 2, at most 200); optional
+        Instead of `wall_thickness`: the outside diameter over the wall.
+    grade : text; optional
+        Such as `X65`, `L450`, `B` or `PE100`, or a steel's yield strength. It gives the `material` too.
+    design_factor : number (more than 0, at most 1); optional
+        With `grade` it gives the MAOP, by Barlow's formula. Include any factors for the seam and for temperature.
     wave_speed : velocity in m/s (at least 1 m/s, at most 10000 m/s); optional
         Speed of a pressure wave. Without it, give `wall_thickness` and `material`.
     wall_thickness : length in m (more than 0); optional
@@ -1835,6 +1981,8 @@ class Pipe(PipeSpec, frozen=True):
         Maximum allowable operating pressure.
     min_pressure : gauge pressure in Pa (at least -202650 Pa); optional
         The least pressure allowed at any of its points, in steady flow and in transients.
+    max_pressure_range : table of `[cycles, range in Pa]` or pressure in Pa (more than 0); optional
+        Against fatigue: how far the pressure at a point may vary, or a table of that by the number of cycles.
     fluid : text or Fluid or a dict of its keys; optional
         The batch that fills it, if that is not the case's fluid. It stays in place during a transient.
     ambient : name → table of `[chainage in m, temperature in K]` or temperature in K (more than 0) or table of
@@ -1867,14 +2015,15 @@ class Pipe(PipeSpec, frozen=True):
     """Length along the pipe. A `route` gives it too. [m]"""
     route: Table | None = ...
     """The profile between its nodes, which must start and end at their elevations. Straight without it."""
-    def __init__(self, *, from_: str, to: str, diameter: float | str | None = None,
-        wave_speed: float | str | None = None, wall_thickness: float | str | None = None,
-        material: Material | str | Keys | None = None,
+    def __init__(self, *, from_: str, to: str, diameter: float | str | None = None, size: str | None = None,
+        outside_diameter: float | str | None = None, schedule: str | None = None, sdr: float | str | None = None,
+        grade: str | None = None, design_factor: float | str | None = None, wave_speed: float | str | None = None,
+        wall_thickness: float | str | None = None, material: Material | str | Keys | None = None,
         anchoring: Literal['anchored', 'upstream', 'expansion_joints'] = 'anchored', creep: TableLike | None = None,
         friction_factor: float | str | None = None, roughness: float | str | None = None,
         friction_law: Literal['colebrook', 'swamee_jain'] = 'colebrook', hazen_williams: float | str | None = None,
         minor_loss: float | str = 0.0, maop: float | str | None = None, min_pressure: float | str | None = None,
-        fluid: Fluid | str | Keys | None = None,
+        max_pressure_range: TableLike | float | str | None = None, fluid: Fluid | str | Keys | None = None,
         ambient: Mapping[Any, TableLike | float | str] | TableLike | float | str | None = None,
         heat_transfer: float | str | None = None, insulation: Sequence[Layer | Keys] = ...,
         burial: Burial | Keys | None = None, surface_coefficient: float | str | None = None,
@@ -1969,7 +2118,19 @@ class Section(PipeSpec, frozen=True):
     to : length in m; optional
         Where it ends; by default where the route does. Later sections override earlier ones.
     diameter : length in m (at least 0.1 mm, at most 30 m); optional
-        Inner diameter. Required.
+        Inner diameter. Without it, give `size` or `outside_diameter`, and the wall.
+    size : text; optional
+        Nominal size, such as `NPS 24` or `DN500`.
+    outside_diameter : length in m (at least 0.1 mm, at most 30 m); optional
+        Of the pipe itself, without any coating.
+    schedule : text; optional
+        Instead of `wall_thickness`: such as `40`, `STD`, `XS` or `10S`.
+    sdr : number (more than 2, at most 200); optional
+        Instead of `wall_thickness`: the outside diameter over the wall.
+    grade : text; optional
+        Such as `X65`, `L450`, `B` or `PE100`, or a steel's yield strength. It gives the `material` too.
+    design_factor : number (more than 0, at most 1); optional
+        With `grade` it gives the MAOP, by Barlow's formula. Include any factors for the seam and for temperature.
     wave_speed : velocity in m/s (at least 1 m/s, at most 10000 m/s); optional
         Speed of a pressure wave. Without it, give `wall_thickness` and `material`.
     wall_thickness : length in m (more than 0); optional
@@ -1994,6 +2155,8 @@ class Section(PipeSpec, frozen=True):
         Maximum allowable operating pressure.
     min_pressure : gauge pressure in Pa (at least -202650 Pa); optional
         The least pressure allowed at any of its points, in steady flow and in transients.
+    max_pressure_range : table of `[cycles, range in Pa]` or pressure in Pa (more than 0); optional
+        Against fatigue: how far the pressure at a point may vary, or a table of that by the number of cycles.
     fluid : text or Fluid or a dict of its keys; optional
         The batch that fills it, if that is not the case's fluid. It stays in place during a transient.
     ambient : name → table of `[chainage in m, temperature in K]` or temperature in K (more than 0) or table of
@@ -2019,13 +2182,15 @@ class Section(PipeSpec, frozen=True):
     to: float | None = ...
     """Where it ends; by default where the route does. Later sections override earlier ones. [m]"""
     def __init__(self, *, from_: float | str | None = None, to: float | str | None = None,
-        diameter: float | str | None = None, wave_speed: float | str | None = None,
+        diameter: float | str | None = None, size: str | None = None, outside_diameter: float | str | None = None,
+        schedule: str | None = None, sdr: float | str | None = None, grade: str | None = None,
+        design_factor: float | str | None = None, wave_speed: float | str | None = None,
         wall_thickness: float | str | None = None, material: Material | str | Keys | None = None,
         anchoring: Literal['anchored', 'upstream', 'expansion_joints'] = 'anchored', creep: TableLike | None = None,
         friction_factor: float | str | None = None, roughness: float | str | None = None,
         friction_law: Literal['colebrook', 'swamee_jain'] = 'colebrook', hazen_williams: float | str | None = None,
         minor_loss: float | str = 0.0, maop: float | str | None = None, min_pressure: float | str | None = None,
-        fluid: Fluid | str | Keys | None = None,
+        max_pressure_range: TableLike | float | str | None = None, fluid: Fluid | str | Keys | None = None,
         ambient: Mapping[Any, TableLike | float | str] | TableLike | float | str | None = None,
         heat_transfer: float | str | None = None, insulation: Sequence[Layer | Keys] = ...,
         burial: Burial | Keys | None = None, surface_coefficient: float | str | None = None,
@@ -2095,8 +2260,10 @@ class Torus(Elastomer, frozen=True):
 
 class ValveSpec(Capacity, frozen=True):
     """A valve without a place in the network: its size, its characteristic and its steady opening."""
-    characteristic: Table | Literal['linear', 'equal_percentage'] = ...
-    """Effective area against opening: `linear`, `equal_percentage`, or a table of `[opening, area]` from 0 to 1."""
+    characteristic: Table | Literal['linear', 'equal_percentage', 'butterfly', 'gate', 'ball', 'globe'] = ...
+    """Effective area against opening: `linear`, `equal_percentage`, a table of `[opening, area]` from 0 to 1, or the
+    typical curve of a `butterfly`, `gate`, `ball` or `globe` valve.
+    """
     rangeability: float = ...
     """R in the equal-percentage law, area = R^(opening − 1)."""
     opening: float = ...
@@ -2187,6 +2354,61 @@ class BackPressureValveSpec(RegulatingValveSpec, frozen=True):
     set_pressure: float | None = ...
     """It holds no less than this, whatever the summits need. [Pa gauge]"""
 
+class DisplacementPump(InlineDevice, frozen=True):
+    """A piston, plunger or diaphragm pump, whose flow pulsates with its crank and does not depend on the pressure.
+
+    A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
+
+    Parameters
+    ----------
+    from_ : text; required
+        The node on its upstream side.
+    to : text; required
+        The node on its downstream side.
+    type : `displacement_pump`; default `displacement_pump`
+    flow : volume flow in m3/s (more than 0); required
+        Its mean flow at rated speed.
+    speed : rotational speed in rad/s (more than 0); required
+        Of its crank.
+    cylinders : whole number (at least 1, at most 24); default `1`
+        How many it has. Their strokes are evenly spaced.
+    acting : `single`, `double`; default `single`
+        Whether each cylinder delivers on one stroke or on both.
+    crank_ratio : number (at least 0, at most 0.5); default `0`
+        The crank's radius over the connecting rod's length, often 0.2. With 0 the strokes are sinusoidal.
+    rod_ratio : number (at least 0, less than 1); default `0`
+        If double acting: the piston rod's diameter over the piston's.
+    relative_speed : number (more than 0, at most 2); default `1`
+        Its speed in normal running, as a fraction of rated.
+    running : True or False; default `True`
+        False for a standby pump, which stands still until it is started.
+    run_down : time in s (more than 0); optional
+        The time in which it stops from rated speed after a trip. By default that of one turn.
+    """
+    type: Literal['displacement_pump'] = ...
+    flow: float
+    """Its mean flow at rated speed. [m3/s]"""
+    speed: float
+    """Of its crank. [rad/s]"""
+    cylinders: int = ...
+    """How many it has. Their strokes are evenly spaced."""
+    acting: Literal['single', 'double'] = ...
+    """Whether each cylinder delivers on one stroke or on both."""
+    crank_ratio: float = ...
+    """The crank's radius over the connecting rod's length, often 0.2. With 0 the strokes are sinusoidal."""
+    rod_ratio: float = ...
+    """If double acting: the piston rod's diameter over the piston's."""
+    relative_speed: float = ...
+    """Its speed in normal running, as a fraction of rated."""
+    running: bool = ...
+    """False for a standby pump, which stands still until it is started."""
+    run_down: float | None = ...
+    """The time in which it stops from rated speed after a trip. By default that of one turn. [s]"""
+    def __init__(self, *, from_: str, to: str, type: Literal['displacement_pump'] = 'displacement_pump',
+        flow: float | str, speed: float | str, cylinders: int = 1, acting: Literal['single', 'double'] = 'single',
+        crank_ratio: float | str = 0.0, rod_ratio: float | str = 0.0, relative_speed: float | str = 1.0,
+        running: bool = True, run_down: float | str | None = None) -> None: ...
+
 class FeedTank(SideDevice, frozen=True):
     """A one-way tank, which feeds the line through a check valve when the head falls below its level.
 
@@ -2201,8 +2423,8 @@ class FeedTank(SideDevice, frozen=True):
     type : `feed_tank`; default `feed_tank`
     pipe : text; optional
         The pipe that a chainage refers to, where several have that chainage.
-    diameter : length in m (more than 0); required
-        Of the tank.
+    diameter : length in m (at least 0) or `auto`; required
+        Of the tank. With 0 it does nothing.
     level : length in m; required
         Of its surface at the start, above the datum.
     bottom : length in m; optional
@@ -2211,8 +2433,8 @@ class FeedTank(SideDevice, frozen=True):
         Without it, the tank feeds with no loss.
     """
     type: Literal['feed_tank'] = ...
-    diameter: float
-    """Of the tank. [m]"""
+    diameter: float | Literal['auto']
+    """Of the tank. With 0 it does nothing. [m]"""
     level: float
     """Of its surface at the start, above the datum. [m]"""
     bottom: float | None = ...
@@ -2429,8 +2651,8 @@ class SurgeTank(SideDevice, frozen=True):
     type : `surge_tank`; default `surge_tank`
     pipe : text; optional
         The pipe that a chainage refers to, where several have that chainage.
-    diameter : length in m (more than 0); required
-        Of the tank.
+    diameter : length in m (at least 0) or `auto`; required
+        Of the tank. With 0 it does nothing.
     level : length in m; optional
         Of its surface at the start, above the datum. It then fixes the steady head; by default it follows that
         head.
@@ -2442,8 +2664,8 @@ class SurgeTank(SideDevice, frozen=True):
         Without it, the node's head is the tank's level.
     """
     type: Literal['surge_tank'] = ...
-    diameter: float
-    """Of the tank. [m]"""
+    diameter: float | Literal['auto']
+    """Of the tank. With 0 it does nothing. [m]"""
     level: float | None = ...
     """Of its surface at the start, above the datum. It then fixes the steady head; by default it follows that head.
     [m]
@@ -2461,7 +2683,7 @@ class SurgeTank(SideDevice, frozen=True):
 class AirVessel(Housing, frozen=True):
     """A closed vessel beside the line, in which gas above the liquid cushions a surge and feeds a downsurge.
 
-    A compressor keeps its steady level, so its gas has the same volume whatever the steady pressure.
+    A compressor keeps its steady level, whatever the steady pressure. With a `precharge` it is a bladder vessel.
 
     A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
 
@@ -2482,10 +2704,16 @@ class AirVessel(Housing, frozen=True):
         Of the whole vessel. With 0 it does nothing.
     gas_volume : volume in m3 (more than 0); optional
         Of the gas in the steady state.
-    gas_fraction : number (more than 0, less than 1); optional
+    gas_fraction : number (more than 0, less than 1) or `auto`; optional
         Instead of `gas_volume`: its share of the vessel; 0.5 by default.
+    precharge : gauge pressure in Pa or `auto`; optional
+        Instead of either: it has a bladder, and is full of gas at this pressure.
+    max_compression : number (more than 1); default `4`
+        With a `precharge`: the allowed ratio of the vessel's volume to that of its gas.
     diameter : length in m (more than 0); optional
-        Of an upright vessel with its bottom at the node. Without it, the weight of its liquid is left out.
+        Of a cylinder with its bottom at the node. Without it, the weight of its liquid is left out.
+    orientation : `vertical`, `horizontal`; default `vertical`
+        Of the cylinder's axis. Its length follows from its volume.
     reserve : number (at least 0, less than 1); default `0`
         The share of the vessel that must stay liquid.
     """
@@ -2494,17 +2722,24 @@ class AirVessel(Housing, frozen=True):
     """Of the whole vessel. With 0 it does nothing. [m3]"""
     gas_volume: float | None = ...
     """Of the gas in the steady state. [m3]"""
-    gas_fraction: float | None = ...
+    gas_fraction: float | Literal['auto'] | None = ...
     """Instead of `gas_volume`: its share of the vessel; 0.5 by default."""
+    precharge: float | Literal['auto'] | None = ...
+    """Instead of either: it has a bladder, and is full of gas at this pressure. [Pa gauge]"""
+    max_compression: float = ...
+    """With a `precharge`: the allowed ratio of the vessel's volume to that of its gas."""
     diameter: float | None = ...
-    """Of an upright vessel with its bottom at the node. Without it, the weight of its liquid is left out. [m]"""
+    """Of a cylinder with its bottom at the node. Without it, the weight of its liquid is left out. [m]"""
+    orientation: Literal['vertical', 'horizontal'] = ...
+    """Of the cylinder's axis. Its length follows from its volume."""
     reserve: float = ...
     """The share of the vessel that must stay liquid."""
     def __init__(self, *, at: str, type: Literal['air_vessel'] = 'air_vessel', pipe: str | None = None,
         polytropic_exponent: float | str | None = None, heat_transfer: float | str | None = None,
         inlet: Throat | Keys | None = None, volume: float | str, gas_volume: float | str | None = None,
-        gas_fraction: float | str | None = None, diameter: float | str | None = None,
-        reserve: float | str = 0.0) -> None: ...
+        gas_fraction: float | str | None = None, precharge: float | str | None = None,
+        max_compression: float | str = 4.0, diameter: float | str | None = None,
+        orientation: Literal['vertical', 'horizontal'] = 'vertical', reserve: float | str = 0.0) -> None: ...
 
 class BlockValve(_OnLine, ValveSpec, frozen=True):
     """A valve in the line."""
@@ -2578,7 +2813,7 @@ class OutletValve(ReliefOutlet, frozen=True):
     """An outlet that opens and shuts by itself."""
     kv: float | Literal['auto'] | None = ...
     """Flow of water in m³/h at a drop of 1 bar, at full lift. With 0 it does nothing."""
-    cv: float | None = ...
+    cv: float | Literal['auto'] | None = ...
     """Instead of `kv`: flow of water in US gal/min at a drop of 1 psi, at full lift."""
     opening_time: float = ...
     """The least time in which it goes from its seat to full lift. [s]"""
@@ -2588,7 +2823,7 @@ class OutletValve(ReliefOutlet, frozen=True):
 class Pump(PumpSpec, InlineDevice, frozen=True):
     """A centrifugal pump that lifts from `from` to `to`, and runs down on its inertia when it trips.
 
-    It has no check valve of its own, so it can pass reverse flow and turn backwards.
+    Without a `check_valve` it can pass reverse flow and turn backwards.
 
     A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
     A table is a list of rows, an array, or the path of a file.
@@ -2613,8 +2848,14 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         Rated speed. Needed for a trip or a start on the motor's torque.
     efficiency : table of `[flow in m3/s, efficiency]` or number (more than 0, at most 1); optional
         At the rated point, or with `curve` a table of `[flow, efficiency]`. 0.8 is assumed without it.
+    power : table of `[flow in m3/s, power in W]`; optional
+        Instead of `efficiency`: the shaft power against flow at rated speed, which may start at shut-off.
+    power_density : density in kg/m3 (at least 50 kg/m3, at most 25000 kg/m3); optional
+        Of the liquid for which `power` is given. By default the liquid pumped, or water with `water_curve`.
     inertia : moment of inertia in kg*m2 (more than 0); optional
-        Moment of inertia (m r², not GD²) of pump and motor together. Estimated when missing.
+        Moment of inertia (m r², or WR²) of pump and motor together. Estimated when missing.
+    gd2 : GD² in kg*m2 (more than 0); optional
+        Instead of `inertia`: GD², which is four times as much. In `kg*m2`, `kgf*m2` or `N*m2`.
     flywheel : moment of inertia in kg*m2 (at least 0) or `auto`; default `0`
         Moment of inertia of a flywheel on the shaft, which adds to `inertia`.
     relative_speed : number (more than 0, at most 2); default `1`
@@ -2631,6 +2872,10 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         `speed`.
     stages : whole number (at least 1, at most 500); default `1`
         How many impellers share its head, for its specific speed and the correction for viscosity.
+    double_suction : True or False; default `False`
+        Whether its impeller has two eyes, so that half of its flow counts in its specific speed.
+    specific_speed : number (more than 0); optional
+        N √Q/H^0.75 in rpm, m³/s and m, which chooses its four-quadrant model. By default from its rated point.
     npsh_required : table of `[flow in m3/s, head in m]` or length in m (more than 0); optional
         The least net positive suction head at rated speed, with any margin: one value, or a table of `[flow,
         head]`.
@@ -2639,17 +2884,24 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
     max_flow : volume flow in m3/s (more than 0); optional
         The greatest flow at which it may run steadily, at rated speed.
     motor_power : power in W (more than 0); optional
-        The most shaft power that its motor may give steadily. Needs `efficiency`.
+        The most shaft power that its motor may give steadily. Needs `efficiency` or `power`.
+    check_valve : True or False or CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv,
+            closing_time, reverse_velocity, stays_shut); default `False`
+        `true`, or a check valve's keys. It adds the node `NAME.outlet`, and after that the valve `NAME.check`.
     """
     type: Literal['pump'] = ...
+    check_valve: bool | CheckValveSpec = ...
+    """`true`, or a check valve's keys. It adds the node `NAME.outlet`, and after that the valve `NAME.check`."""
     def __init__(self, *, from_: str, to: str, type: Literal['pump'] = 'pump', curve: TableLike | None = None,
         suter: TableLike | None = None, rated_flow: float | str | None = None, rated_head: float | str | None = None,
         speed: float | str | None = None, efficiency: TableLike | float | str | None = None,
-        inertia: float | str | None = None, flywheel: float | str = 0.0, relative_speed: float | str = 1.0,
+        power: TableLike | None = None, power_density: float | str | None = None, inertia: float | str | None = None,
+        gd2: float | str | None = None, flywheel: float | str = 0.0, relative_speed: float | str = 1.0,
         running: bool = True, motor_torque: TableLike | None = None, non_reverse: bool = False,
-        water_curve: bool = False, stages: int = 1, npsh_required: TableLike | float | str | None = None,
+        water_curve: bool = False, stages: int = 1, double_suction: bool = False,
+        specific_speed: float | str | None = None, npsh_required: TableLike | float | str | None = None,
         min_flow: float | str | None = None, max_flow: float | str | None = None,
-        motor_power: float | str | None = None) -> None: ...
+        motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | Keys = False) -> None: ...
 
 class RuptureDisc(ReliefOutlet, frozen=True):
     """A disc that bursts at a set pressure, and from then on lets liquid out of the line as an orifice.
@@ -2710,14 +2962,19 @@ class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
         Flow of water in US gal/min at a drop of 1 psi, when fully open.
     closing_time : time in s (more than 0); optional
         The disc closes linearly over this time, from the moment that the flow reverses.
-    reverse_velocity : table of `[deceleration in m/s2, velocity in m/s]`; optional
-        The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration.
+    reverse_velocity : table of `[deceleration in m/s2, velocity in m/s]` or `swing`, `dual_plate`, `nozzle`;
+            optional
+        The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration. Or
+        the typical one of a `swing`, `dual_plate` or `nozzle` valve.
+    stays_shut : True or False; default `False`
+        Whether it stays shut for the rest of a run, once it has closed.
     """
     type: Literal['check_valve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['check_valve'] = 'check_valve',
         diameter: float | str | None = None, loss_coefficient: float | str | None = None,
         kv: float | str | None = None, cv: float | str | None = None, closing_time: float | str | None = None,
-        reverse_velocity: TableLike | None = None) -> None: ...
+        reverse_velocity: TableLike | Literal['swing', 'dual_plate', 'nozzle'] | None = None,
+        stays_shut: bool = False) -> None: ...
 
 class LineBackPressureValve(_OnLine, BackPressureValveSpec, frozen=True):
     """A valve in the line that keeps it full, as far back as the last regulating valve."""
@@ -2755,7 +3012,7 @@ class RateOfRiseValve(OutletValve, frozen=True):
         The room in the tank that it vents to. To relieve more breaks a limit.
     kv : number (at least 0) or `auto`; optional
         Flow of water in m³/h at a drop of 1 bar, at full lift. With 0 it does nothing.
-    cv : number (at least 0); optional
+    cv : number (at least 0) or `auto`; optional
         Instead of `kv`: flow of water in US gal/min at a drop of 1 psi, at full lift.
     opening_time : time in s (at least 0); default `0`
         The least time in which it goes from its seat to full lift.
@@ -2803,7 +3060,7 @@ class ReliefValve(OutletValve, frozen=True):
         The room in the tank that it vents to. To relieve more breaks a limit.
     kv : number (at least 0) or `auto`; optional
         Flow of water in m³/h at a drop of 1 bar, at full lift. With 0 it does nothing.
-    cv : number (at least 0); optional
+    cv : number (at least 0) or `auto`; optional
         Instead of `kv`: flow of water in US gal/min at a drop of 1 psi, at full lift.
     opening_time : time in s (at least 0); default `0`
         The least time in which it goes from its seat to full lift.
@@ -2851,8 +3108,10 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
         Flow of water in m³/h at a drop of 1 bar, when fully open.
     cv : number (more than 0); optional
         Flow of water in US gal/min at a drop of 1 psi, when fully open.
-    characteristic : table of `[opening, area]` or `linear`, `equal_percentage`; default `linear`
-        Effective area against opening: `linear`, `equal_percentage`, or a table of `[opening, area]` from 0 to 1.
+    characteristic : table of `[opening, area]` or `linear`, `equal_percentage`, `butterfly`, `gate`, `ball`,
+            `globe`; default `linear`
+        Effective area against opening: `linear`, `equal_percentage`, a table of `[opening, area]` from 0 to 1, or
+        the typical curve of a `butterfly`, `gate`, `ball` or `globe` valve.
     rangeability : number (more than 1); default `50`
         R in the equal-percentage law, area = R^(opening − 1).
     opening : number (at least 0, at most 1); default `1`
@@ -2861,8 +3120,8 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
     type: Literal['valve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['valve'] = 'valve', diameter: float | str | None = None,
         loss_coefficient: float | str | None = None, kv: float | str | None = None, cv: float | str | None = None,
-        characteristic: TableLike | Literal['linear', 'equal_percentage'] = 'linear', rangeability: float | str = 50.0,
-        opening: float | str = 1.0) -> None: ...
+        characteristic: TableLike | Literal['linear', 'equal_percentage', 'butterfly', 'gate', 'ball', 'globe'] = 'linear',
+        rangeability: float | str = 50.0, opening: float | str = 1.0) -> None: ...
 
 class BackPressureValve(BackPressureValveSpec, RegulatingValve, frozen=True):
     """A valve at a line's outlet, or on a descent, that throttles to keep the pipes upstream above vapour pressure.
@@ -3017,6 +3276,13 @@ def assess_reliability(case: Case, *, progress: Callable[[str, float], None] | N
     """Find failure and repair rates from the outage log of `case`, and its line's availability and expected throughput.
 
     `progress` is told a label and the fraction done.
+    """
+
+def assess_resonance(case: Case, *, progress: Callable[[str, float], None] | None = None) -> Analysis:
+    """Find the frequency response of `case` about normal running, with and without its dampers and air vessels.
+
+    The case's `resonance` key may give the source, the nodes and the frequencies. It holds if the case keeps its limits
+    in normal running, with any pulsation. `progress` is told a label and the fraction done.
     """
 
 def assess_vibration(case: Case, *, progress: Callable[[str, float], None] | None = None) -> Analysis:

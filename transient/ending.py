@@ -135,7 +135,7 @@ def _follow(transient: Transient, step: float, work: float, calm: float) -> Endi
     settled |= not left
     drift = change * (1.0 if settled else min(max(left, 1.0), 10.0))
     least = busy_until + period / 2 if transient.scenario.events or busy_until else 0.0
-    least = max(least, watch.void_moved_until)
+    least = max(least, watch.void_moved_until, *((each.fade_in + 4) * each.period for each in simulation.cycles()))
     state, times = _state(simulation, means), np.array(watch.times)
     return Ending(
         state, drift, sheet.dataset(), times, watch.growth, least, step, settled, history, watch.void_moves < 0

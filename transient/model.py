@@ -3,11 +3,13 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 from devices.base import Behaviour, Order
+from network.cycle import Cycle, cycle_of
 from network.declare.base import Declaration, Name
 from network.declare.quantities import Position
+from network.declare.table import Table
 from network.equipment import Device
 from network.errors import InputError, unknown
 from network.graph import Network
@@ -16,7 +18,7 @@ from network.notes import Note
 from network.piping.pipe import Pipe, length_of
 from network.steady.state import SteadyState
 from transient.logic.controls import Control, Interlock, PressureController, PressureSwitch, Protection, sensors_of
-from transient.logic.events import Action, Event, command_of, sets_value
+from transient.logic.events import Action, Event, command_of, sets_demand, sets_value
 from transient.scenario import Scenario
 
 
@@ -62,6 +64,7 @@ class Model:
     shut_offs: Mapping[str, str] = field(default_factory=dict)  # the valves that a reader added to pipes and pumps
     imported_nodes: Mapping[str, str] = field(default_factory=dict)  # each with the junction whose elevation it has
     solved: dict[Hashable, SteadyState] = field(default_factory=dict)  # scenarios often share an initial state
+    known: dict[Hashable, Any] = field(default_factory=dict)  # what further runs have found out about scenarios
 
     def __post_init__(self) -> None:
         for name, members in self.groups.items():
@@ -86,6 +89,13 @@ class Model:
     @property
     def behaviours(self) -> Mapping[str, Behaviour]:
         return cast(Mapping[str, Behaviour], self.network.behaviours)
+
+    @cached_property
+    def cycles(self) -> dict[str, Cycle]:
+        """Of the devices at their normal speed, and of the nodes."""
+        found = {name: cycle for name, each in self.behaviours.items() if (cycle := each.cycle(each.working_setting))}
+        nodes = self.network.nodes.items()
+        return found | {name: cycle_of(node.demand_cycle) for name, node in nodes if node.demand_cycle is not None}
 
     @cached_property
     def path(self) -> list[tuple[str, bool]]:
@@ -128,7 +138,7 @@ class Model:
     def sets_node(self, event: Event) -> bool:
         """Whether it changes a reservoir or a demand. A node may share its name with a valve."""
         if event.pressure is None:
-            return event.demand is not None or event.head is not None
+            return sets_demand(event) or event.head is not None
         node, others = self.network.nodes.get(event.device), (self.devices, self.controls, self.groups)
         return bool(node and is_reservoir(node)) or not any(event.device in names for names in others)
 
@@ -201,6 +211,9 @@ class Model:
         for index, pipe in enumerate(() if scenario.empty == "all" else scenario.empty):
             if pipe not in self.network.pipes:
                 raise InputError(unknown("pipe", pipe, self.network.pipes), ("empty", index))
+        ranges = (pipe.max_pressure_range for pipe in self.network.pipes.values())
+        if scenario.events and scenario.occurrences is None and any(isinstance(each, Table) for each in ranges):
+            raise InputError("needs `occurrences`, since a pipe's `max_pressure_range` depends on the number of cycles")
         if scenario.unsteady_friction and any(fluid.rheology for fluid in self.network.fluids):
             raise InputError("its weighting functions hold for Newtonian liquids only", ("unsteady_friction",))
         for index, event in enumerate(scenario.events):
@@ -224,7 +237,7 @@ class Model:
 
     def _check_node_event(self, event: Event) -> None:
         self._check_node(event.device, "device")
-        if is_reservoir(self.network.nodes[event.device]) != (event.demand is None):
+        if is_reservoir(self.network.nodes[event.device]) == sets_demand(event):
             raise InputError("set a reservoir's pressure or head, and any other node's demand", ("device",))
 
     def _check_set_point(self, event: Event) -> None:

@@ -28,6 +28,8 @@ class Scenario(Declaration):
     """What happens, and when."""
     description: str = ""
     """A line for the report."""
+    occurrences: NonNegative | None = None
+    """How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is exempt."""
     protections_may_act: bool = True
     """False for a planned manoeuvre, which has failed if it sets off a trip or an interlock."""
     standing_pressure: Pressure = 0.0
@@ -63,3 +65,11 @@ class Scenario(Declaration):
             if event.at >= self.duration:
                 raise InputError(f"is not within the duration of {self.duration:g} s", ("events", index, "at"))
         return self
+
+
+def course_of(scenario: Scenario) -> tuple[Any, ...]:
+    """What happens in it, as a key: all but how it is recorded and judged."""
+    left_out = {"duration", "time_step", "record_interval", "description", "occurrences", "wave_speed_tolerance"}
+    return tuple(
+        tuple(each.items()) if isinstance(each, dict) else each for key, each in scenario if key not in left_out
+    )

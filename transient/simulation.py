@@ -3,16 +3,19 @@
 import copy
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import networkx as nx
 import numpy as np
 import xarray as xr
 
+from network.cycle import Cycle, cycle_of
 from network.declare.table import Array
 from network.equipment import PreparedDevice
 from network.errors import SlackLineError, SolverError
 from network.notes import Figure, warning
+from network.piping.pipe import length_of, start_chainage
 from network.steady.slack import describe_slack
 from network.steady.state import SteadyState
 from transient.grid import time_step
@@ -21,7 +24,7 @@ from transient.grid.part_full import has_summit
 from transient.grid.time_step import Resolution
 from transient.grid.unsteady_terms import unsteady_notes
 from transient.logic.controls import PressureController, Protection, response_time
-from transient.logic.events import sets_value
+from transient.logic.events import length_of_event, sets_value
 from transient.logic.pack import pack_logic
 from transient.logic.review import idle_event_notes
 from transient.loop.drive import LoopArguments, Progress, drive
@@ -30,18 +33,22 @@ from transient.loop.march import FINISHED, OUTGROWN, RAN_AWAY
 from transient.loop.nodal import NodalSystem
 from transient.loop.recorder import ENTRIES_PER_SOURCE, LOG_ENTRY, EventLog, Recorder
 from transient.loop.sweep import Points
-from transient.model import Model
+from transient.model import Model, Probe
 from transient.pockets.pack import Pockets, air_triggers
 from transient.results.balance import add_balance, stored_mass
+from transient.results.cycles import CycleCount, add_pressure_ranges, count_cycles
 from transient.results.envelope import Envelope
 from transient.results.frame import by_link, network_sheet
 from transient.results.histories import HistoryRecorder, ProfileRecorder
 from transient.results.log import add_log
 from transient.results.pockets import add_pocket_ranges
 from transient.results.stream import Stream
-from transient.scenario import Scenario
+from transient.scenario import Scenario, course_of
 from transient.start import steady_state
 
+RINGING = 15  # wave periods. Steady friction lets sharp waves beat for ever, but in a real pipe they are gone by then
+_COUNTING = "counting"
+_UNREACHED = 1e15  # Pa
 _BLURRED = 3  # reaches; in a pipe with fewer, interpolation flattens a pulse as long as its round trip
 # Nanoseconds, roughly, for each in one step. Budgets are counted in these, so that no result depends on a clock.
 _PER_POINT, _PER_UNSTEADY_POINT, _PER_PIPE, _PER_NODE, _PER_PORT = 1.0, 60.0, 60.0, 15.0, 300.0
@@ -67,8 +74,8 @@ class Transient:
 
     @cached_property
     def period(self) -> float:
-        """Of a wave between the network's farthest ends, in s."""
-        return 2 * round_trip(self.steady)
+        """Of a wave between the network's farthest ends, or of two cycles of a flow that repeats, in s."""
+        return max([2 * round_trip(self.steady), *(2 * cycle.period for cycle in self.model.cycles.values())])
 
     @cached_property
     def longest_step(self) -> float:
@@ -78,6 +85,30 @@ class Transient:
             (steady.conduits[name].travel_time / 4 for name in steady.part_full if has_summit(steady, name)),
             default=math.inf,
         )
+
+    @property
+    def pressure_ranges(self) -> dict[str, CycleCount]:
+        """Of the pipes with a limit on that, from a run of its own that follows the ringing to its end."""
+        model, scenario = self.model, self.scenario
+        pipes = {name: pipe for name, pipe in model.network.pipes.items() if pipe.max_pressure_range is not None}
+        if not pipes or scenario.occurrences == 0 or _COUNTING in model.known:
+            return {}
+        key = "cycles", *course_of(scenario), scenario.occurrences
+        if key not in model.known:
+            middles = {
+                name: Probe(chainage=start_chainage(p) + length_of(p) / 2, pipe=name) for name, p in pipes.items()
+            }
+            ends = max((event.at + length_of_event(event) for event in scenario.events), default=0.0)
+            duration = max(ends + RINGING * self.period, 0.0 if scenario.duration == "auto" else scenario.duration)
+            keys = {"time_step": None, "record_interval": min(self.period / 200, duration / 4000)}
+            counting = Transient(
+                replace(model, probes=middles, known={_COUNTING: True}), scenario.model_copy(update=keys)
+            )
+            result = Simulation(counting, counting.first_resolution(duration)).run(duration, threads=1)
+            model.known[key] = {
+                name: count_cycles(result, name, pipe, scenario.occurrences) for name, pipe in pipes.items()
+            }
+        return model.known[key]
 
     def with_step(self, time_step: float | None) -> "Transient":
         other = copy.copy(self)
@@ -125,9 +156,31 @@ class Simulation:
     def extremes(self) -> Points:
         return self.pockets.extremes() if self.pockets else self.pipes.points
 
+    def forget_extremes(self) -> None:
+        """So that the envelopes are of what follows."""
+        points, junctions = self.pipes.points, self.nodal.junctions
+        is_wet = np.isfinite(points.low)
+        points.high[is_wet], points.low[is_wet] = -_UNREACHED, _UNREACHED
+        junctions["high"] = junctions["low"] = self.nodal.nodes["pressure"]
+        for records in (self.pockets.sites, self.pockets.pockets) if self.pockets else ():
+            records["high"], records["low"] = -_UNREACHED, _UNREACHED
+
+    def cycles(self) -> list[Cycle]:
+        """Of the flows that repeat, as they now run."""
+        model, settings = self.transient.model, self.nodal.ports["setting"]
+        found = (
+            model.behaviours[name].cycle(float(settings[self.nodal.port_index[name]]))
+            if name in model.devices
+            else cycle
+            for name, cycle in model.cycles.items()
+        )
+        return [cycle for cycle in found if cycle]
+
     def add_envelopes(self) -> None:
         least_gas = self.pockets.least_gas() if self.pockets else None
         self.envelope.add_to(self.sheet, self.extremes(), self.nodal.junctions, least_gas)
+        if ranges := self.transient.pressure_ranges:
+            add_pressure_ranges(self.sheet, self.transient.model, ranges, self.envelope.points.pipe)
         if self.pockets:
             add_pocket_ranges(self.sheet, self.transient.model, self.pockets)
 
@@ -223,6 +276,8 @@ def quickest_motion(model: Model, scenario: Scenario, prepared: Mapping[str, Pre
             if order.over and stroke:
                 times.append((order.over / stroke, name))
     times += [(response_time(c), name) for name, c in model.controls.items() if isinstance(c, PressureController)]
+    times += [(cycle.quickest, name) for name, cycle in model.cycles.items() if name not in model.devices]
+    times += [(cycle_of(rows).quickest, event.device) for event in scenario.events if (rows := event.demand_schedule)]
     for name, device in model.behaviours.items():
         times.append((device.response_time(prepared[name].record[0], drives.get(name, set())), name))
     return min(times, default=(math.inf, ""))

@@ -17,7 +17,7 @@ _NO_FLOW = 1e-6  # kg/s
 
 
 def lowest_output(model: Model, controller: PressureController) -> float:
-    is_pump = model.devices[model.members(controller.device)[0]].type == "pump"
+    is_pump = model.behaviours[model.members(controller.device)[0]].raises_pressure
     return controller.lowest or (_LOWEST_SPEED if is_pump else _LOWEST_OPENING)
 
 

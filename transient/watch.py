@@ -10,12 +10,11 @@ from transient.extremes import LEAST_SWING
 from transient.logic.review import last_order_ends
 from transient.loop.recorder import Recorder
 from transient.results.histories import ENDLESS
-from transient.simulation import Simulation
+from transient.simulation import RINGING, Simulation
 
 GROWTH = 0.003  # of the swing
 _FILLING = 0.01  # of the greatest flow
 _CLOSING = 0.003  # of a pocket
-_RINGING = 15  # wave periods. Steady friction lets sharp waves beat for ever, but in a real pipe they are gone by then
 _LOOKS = 8  # in each window
 
 
@@ -101,7 +100,7 @@ class Watch:
         if (sources := np.count_nonzero(simulation.log.counts)) > self.sources:  # a device has acted for the first time
             self.sources, self.stirred = int(sources), self.time
         stirred = max(self.stirred, last_order_ends(simulation.logic))
-        if self.times[-1] < stirred + _RINGING * simulation.transient.period:
+        if self.times[-1] < stirred + RINGING * simulation.transient.period:
             self.crests = crests
         else:
             rises[:-pipes] = np.minimum(rises[:-pipes], 2 * max(float((crests - self.crests).max()), 0.0))

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from devices.lookup import look_up
 from network.compiled import hot, kernel, record
 from network.solver.port import SWITCH_PRESSURE, Law, has_turned, hold_flow, hold_pressure
 
-SPRING, BALLOON, TUBE = range(3)  # laws of the wall
-EXPANDED, COMPRESSED, FREED = range(1, 4)  # events
-_FREE, _AT_LARGEST, _AT_SMALLEST = range(3)
+SPRING, BALLOON, TUBE, LYING = range(4)  # laws of the wall
+EXPANDED, COMPRESSED, FREED, BOTTOMED = range(1, 5)  # events
+FREE, _AT_LARGEST, _AT_SMALLEST = range(3)
 _SOFT_END = 1e-4  # of the volume; a trial beyond it continues the gas law as a straight line
 
 _RECORD = record(
@@ -27,6 +28,10 @@ _RECORD = record(
     wall=np.int64,
     stiffness=float,  # Pa: the wall law's factor
     submergence=float,  # Pa of liquid above the node, at the natural volume
+    depths=np.intp,  # of a vessel that lies: the same in a table, against the gas's volume
+    rows=np.int64,
+    stop_event=np.int64,  # on reaching its largest volume
+    least_allowed=float,  # of a bladder
     conductance=float,  # (γ − 1) h A T, in W
     loss_in=float,
     loss_out=float,
@@ -37,6 +42,7 @@ _RECORD = record(
     volume=float,
     constant=float,  # p Vⁿ
     ambient=float,  # p V at the liquid's temperature
+    wall_slope=float,  # in the steady state
     implicit=float,
     last_mode=np.int64,
     gas_volume=float,
@@ -54,15 +60,18 @@ def _wall(me: Any, volume: float) -> tuple[float, float]:
     """w = p_gas − p_liquid in Pa, and dw/dV, at s = V/V₀ times the natural volume.
 
         SPRING   w = k (s − 1) − submergence       bellows, or the weight of the liquid in an upright vessel
+        LYING    w = −ρ g h                        the liquid's depth h in a horizontal vessel
         TUBE     w = k (1 − λ⁻⁴),    λ = s^(1/2)   a hose or a slender torus, whose length stays the same
         BALLOON  w = 2k (λ⁻¹ − λ⁻⁷), λ = s^(1/3)   a sphere
 
-    k is the `stiffness` in Pa, and λ the stretch of the diameter. The last two are thin neo-Hookean membranes, which
-    fold below V₀ and then carry nothing. Our model.
+    k is the `stiffness` in Pa, and λ the stretch of the diameter. TUBE and BALLOON are thin neo-Hookean membranes,
+    which fold below V₀ and then carry nothing. Our model.
     """
     s = volume / me.natural
     if me.wall == SPRING:
         return me.stiffness * (s - 1) - me.submergence, me.stiffness / me.natural
+    if me.wall == LYING:
+        return look_up(me.depths, me.rows, volume)
     if s <= 1:  # the elastomer folds
         return 0.0, 0.0
     if me.wall == TUBE:
@@ -116,7 +125,7 @@ def _residual(me: Any, port: Any) -> None:
         return
     least = (me.volume - me.largest) * port.density / port.dt
     most = (me.volume - me.smallest) * port.density / port.dt
-    if port.mode == _FREE:
+    if port.mode == FREE:
         pressure, slope = _at_node(me, port, port.flow)
         hold_pressure(port, pressure, slope)
         if (least - port.flow) * port.impedance > SWITCH_PRESSURE:
@@ -127,7 +136,7 @@ def _residual(me: Any, port: Any) -> None:
         flow, inwards = (least, 1.0) if port.mode == _AT_LARGEST else (most, -1.0)
         hold_flow(port, flow)
         if inwards * (port.p_from - _at_node(me, port, flow)[0]) > SWITCH_PRESSURE:
-            port.next_mode = _FREE
+            port.next_mode = FREE
 
 
 @kernel
@@ -160,8 +169,9 @@ def _charge(me: Any, port: Any) -> None:
     stopped = me.precharge > 0 and (me.volume == me.largest or me.volume == me.smallest)
     me.ambient = me.precharge * me.natural if stopped else (liquid + _wall(me, me.volume)[0]) * me.volume
     me.constant = me.ambient * me.volume ** (me.exponent - 1)
+    me.wall_slope = _wall(me, me.volume)[1]
     me.gas_volume = me.volume_min = me.volume_max = me.volume
-    port.mode = me.last_mode = _FREE if not stopped else _AT_LARGEST if me.volume == me.largest else _AT_SMALLEST
+    port.mode = me.last_mode = FREE if not stopped else _AT_LARGEST if me.volume == me.largest else _AT_SMALLEST
 
 
 @hot
@@ -183,7 +193,7 @@ def _advance(me: Any, port: Any) -> None:
     if me.volume > me.volume_max * (1 + 1e-12):
         me.volume_max, me.time_of_max = me.volume, port.time
     if port.mode != me.last_mode:
-        port.event = FREED if port.mode == _FREE else EXPANDED if port.mode == _AT_LARGEST else COMPRESSED
+        port.event = FREED if port.mode == FREE else me.stop_event if port.mode == _AT_LARGEST else COMPRESSED
         me.last_mode = port.mode
 
 

@@ -5,11 +5,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from devices.base import Behaviour
+from devices.base import Behaviour, inlet_impedance
+from devices.cushions import gas
 from devices.valves.capacity import bore_resistance
 from network.declare import units
 from network.declare.base import Declaration
 from network.declare.quantities import Length, NonNegative, Quantity, resolved
+from network.declare.table import Array
 from network.equipment import SideDevice, Site
 
 _ADIABATIC = 1.4  # of air and nitrogen
@@ -48,6 +50,15 @@ class Housing(SideDevice):
 class HousingBehaviour(Behaviour):
     keys: Housing
 
+    def impedance(self, record: Any, port: Any, omega: Array, amplitude: Array) -> Array | None:
+        """The gas is isothermal where it is slow beside its exchange of heat."""
+        if port["mode"] != gas.FREE:
+            return None
+        relaxing = record["conductance"] / record["ambient"]
+        exponent = (1j * omega * record["exponent"] + relaxing) / (1j * omega + relaxing)
+        stiffness = exponent * record["ambient"] / record["volume"] ** 2 + record["wall_slope"]
+        return stiffness / (1j * omega * port["density"]) + inlet_impedance(record, omega, amplitude)
+
     def _housing(self, site: Site, surface: float) -> dict[str, Any]:
         """Its part of the record, for gas with this surface."""
         keys = self.keys
@@ -56,6 +67,7 @@ class HousingBehaviour(Behaviour):
             "conductance": (_ADIABATIC - 1) * (keys.heat_transfer or 0.0) * surface * site.temperature,
             "atmosphere": site.atmosphere,
             "impedance": site.least_impedance,
+            "stop_event": gas.EXPANDED,
         }
         if keys.inlet is not None:
             diameter = resolved(keys.inlet.diameter)

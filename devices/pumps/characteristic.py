@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from devices.pumps import piecewise, radial
+from devices.pumps import piecewise
 from devices.pumps.curve import HeadCurve, head_curve
+from devices.pumps.families import RADIAL, PumpFamily
 from network.errors import InputError
 
 _LOCKED_REVERSE, _SHUTOFF, _RATED, _LOCKED_FORWARD, _TURN = np.pi * np.array([0.5, 1, 1.25, 1.5, 2])
@@ -23,9 +24,6 @@ _STEP = np.radians(2.0)
 _HEAD_TOLERANCE = 5e-8  # of rated head
 _MOST_KNOTS = 500
 _EDGE = 1e-7  # h v/e is 0/0 at both ends of the curve: this far inside, it is the limit.
-
-# As a turbine the radial model reaches β α/(h v) of nearly this, which would create energy at a lower η_r.
-_TURBINE_RETURN = 0.58
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,15 +66,35 @@ def from_suter(rows: ArrayLike, rated_flow: float, rated_head: float, efficiency
     return Characteristic(float(rated_flow), float(rated_head), _fraction(efficiency), head, torque)
 
 
-def from_curve(rows: ArrayLike, rated_flow: float | None, efficiency: float | np.ndarray) -> Characteristic:
-    """Join a catalogue curve of [flow, head] to the radial model.
+def rated_flow_of(curve: HeadCurve, efficiency: float | np.ndarray, power: np.ndarray | None = None) -> float:
+    """That of the best efficiency, as far as the catalogue tells it."""
+    flow, head = curve.points.T
+    if power is not None:
+        return float(power[(power[:, 0] * curve(power[:, 0]) / power[:, 1]).argmax(), 0])
+    if not np.isscalar(efficiency):
+        table = _efficiency_table(efficiency, curve)
+        return float(table[table[:, 1].argmax(), 0])
+    if len(flow) <= 3 and head[len(flow) // 2] > 0:
+        return float(flow[len(flow) // 2])
+    return float(np.clip(curve.zero_head_flow / RADIAL.zero_head_flow, flow[0], flow[-1]))
 
-    `efficiency` is a fraction: either the one at the rated point, or rows of [flow, efficiency].
+
+def from_curve(
+    rows: ArrayLike,
+    rated_flow: float | None,
+    efficiency: float | np.ndarray,
+    model: PumpFamily = RADIAL,
+    power: np.ndarray | None = None,
+) -> Characteristic:
+    """Join a catalogue curve of [flow, head] to a four-quadrant model.
+
+    `efficiency` is a fraction: either the one at the rated point, or rows of [flow, efficiency]. With the first,
+    `power` may have rows of [flow, shaft power] in any unit, which give the shape of the torque.
     """
     curve = head_curve(rows)
     table = None if np.isscalar(efficiency) else _efficiency_table(efficiency, curve)
     if rated_flow is None:
-        rated_flow = _default_rated_flow(curve) if table is None else float(table[table[:, 1].argmax(), 0])
+        rated_flow = rated_flow_of(curve, efficiency, power)
     if not 0 < rated_flow < curve.zero_head_flow * (1 - 10 * _EDGE):
         raise InputError(
             f"the rated flow, {rated_flow:.4g} m³/s, must lie between zero and "
@@ -84,10 +102,11 @@ def from_curve(rows: ArrayLike, rated_flow: float | None, efficiency: float | np
         )
     if table is None:
         table = np.array([[rated_flow, efficiency]], dtype=float)
-    if not table[0, 0] * (1 - 1e-9) <= rated_flow <= table[-1, 0] * (1 + 1e-9):
-        raise InputError(f"the efficiency table must cover the rated flow, {rated_flow:.4g} m³/s")
+    for name, given in (("efficiency", table), ("power", power)):
+        if given is not None and not given[0, 0] * (1 - 1e-9) <= rated_flow <= given[-1, 0] * (1 + 1e-9):
+            raise InputError(f"the {name} table must cover the rated flow, {rated_flow:.4g} m³/s")
 
-    pump = _JoinedPump(curve, float(rated_flow), table)
+    pump = _JoinedPump(curve, float(rated_flow), table, model, power)
     knots = pump.knots()
     head, torque = piecewise.approximate(pump.wh, knots), piecewise.approximate(pump.wb, knots)
     return Characteristic(pump.rated_flow, pump.rated_head, pump.rated_efficiency, head, torque)
@@ -132,13 +151,6 @@ def _efficiency_table(rows: ArrayLike, curve: HeadCurve) -> np.ndarray:
     return table
 
 
-def _default_rated_flow(curve: HeadCurve) -> float:
-    flow, head = curve.points.T
-    if len(flow) <= 3 and head[len(flow) // 2] > 0:
-        return float(flow[len(flow) // 2])
-    return float(np.clip(curve.zero_head_flow / radial.ZERO_HEAD_FLOW, flow[0], flow[-1]))
-
-
 def _blend(x: np.ndarray, start: float, end: float, first: ArrayLike, last: ArrayLike) -> np.ndarray:
     """`first` up to `start` and `last` from `end` on, with a smooth step between."""
     t = np.clip((x - start) / (end - start), 0, 1)
@@ -149,24 +161,22 @@ class _JoinedPump:
     """wh and wb in three zones: reverse flow, the catalogue curve, and beyond zero head.
 
     On the curve, h = H(v Q_r)/H_r and β = h v η_r/η at rated speed, so wh = h cos²θ and wb = β cos²θ with v = tan θ.
-    The other two zones are the radial pump's, scaled to meet the curve. They are our model, and only a guide for a
-    mixed-flow or axial pump.
+    The other two zones are those of its family, scaled to meet the curve. They are our model.
     """
 
-    def __init__(self, curve: HeadCurve, rated_flow: float, efficiencies: np.ndarray) -> None:
+    def __init__(
+        self, curve: HeadCurve, rated_flow: float, efficiencies: np.ndarray, model: PumpFamily, power: np.ndarray | None
+    ) -> None:
+        self.model, self.power = model, None if power is None else (power / [rated_flow, 1.0]).T
         self.curve, self.rated_flow, self.rated_head = curve, rated_flow, float(curve(rated_flow))
         self.zero_head_flow = curve.zero_head_flow / rated_flow
         self.zero_head_angle = np.pi + np.arctan(self.zero_head_flow)
-        self.flow_scale = radial.ZERO_HEAD_FLOW / self.zero_head_flow
+        self.flow_scale = self.model.zero_head_flow / self.zero_head_flow
 
         self.table_flows, values = efficiencies[:, 0] / rated_flow, efficiencies[:, 1]
-        if len(values) == 1:
-            self.table = np.array([[1.0, values[0], 0, 0, 0]])
-        else:
-            slopes = piecewise.shape_preserving_slopes(self.table_flows, values)
-            self.table = piecewise.hermite(self.table_flows, values, slopes)
+        self.table = piecewise.smooth(self.table_flows, values)
         self.rated_efficiency = _fraction(min(float(piecewise.evaluate(self.table, 1.0)), values.max()))
-        self.turbine_scale = min(1.0, self.rated_efficiency / _TURBINE_RETURN)
+        self.turbine_scale = min(1.0, self.rated_efficiency / model.turbine_return)
         self.shutoff_wb, self.zero_head_wb = self._pumping_wb(np.array([_SHUTOFF, self.zero_head_angle]))
 
     def wh(self, angle: np.ndarray) -> np.ndarray:
@@ -178,9 +188,10 @@ class _JoinedPump:
     def knots(self) -> np.ndarray:
         """A knot at every join, and enough between them to follow the catalogue curve."""
         flows = np.r_[self.curve.pieces[:, 0] / self.rated_flow, self.table_flows]
+        flows = flows if self.power is None else np.r_[flows, self.power[0]]
         joins = np.r_[_LOCKED_REVERSE, _RATED, self.zero_head_angle, _LOCKED_FORWARD, np.pi + np.arctan(flows)]
         # Scaling the flow crowds the model's features together; its own grid follows them.
-        model = np.linspace(np.pi + np.arctan(radial.ZERO_HEAD_FLOW), _TURN, 60)
+        model = np.linspace(np.pi + np.arctan(self.model.zero_head_flow), _TURN, 60)
         overrun = np.pi + np.arctan2(np.abs(np.sin(model)), -self.flow_scale * np.cos(model))
         pumping = np.pi + np.arctan(np.linspace(1, self.zero_head_flow, 16))
         knots = np.sort(np.r_[np.arange(0, _TURN - _STEP / 2, _STEP), joins, overrun, pumping])
@@ -207,29 +218,38 @@ class _JoinedPump:
         return self.curve(flow * self.rated_flow) / self.rated_head
 
     def _model_efficiency(self, flow: np.ndarray) -> np.ndarray:
-        return radial.relative_efficiency(np.interp(flow, [0, 1, self.zero_head_flow], [0, 1, radial.ZERO_HEAD_FLOW]))
+        return self.model.relative_efficiency(
+            np.interp(flow, [0, 1, self.zero_head_flow], [0, 1, self.model.zero_head_flow])
+        )
 
     def _pumping_wh(self, angle: np.ndarray) -> np.ndarray:
         return self._head(np.tan(angle)) * np.cos(angle) ** 2
 
-    def _pumping_wb(self, angle: np.ndarray) -> np.ndarray:
-        flow = np.clip(np.tan(angle), _EDGE, self.zero_head_flow * (1 - _EDGE))
-        # Outside the table, the model's efficiency goes on from the table's nearer end.
+    def _torque(self, flow: np.ndarray) -> np.ndarray:
+        """Outside the table of efficiency, the model's goes on from the table's nearer end."""
+        flow = np.clip(flow, _EDGE, self.zero_head_flow * (1 - _EDGE))
         covered = np.clip(flow, self.table_flows[0], self.table_flows[-1])
         efficiency = piecewise.evaluate(self.table, covered) / self.rated_efficiency
         efficiency *= self._model_efficiency(flow) / self._model_efficiency(covered)
-        return self._head(flow) * flow / efficiency * np.cos(angle) ** 2
+        return self._head(flow) * flow / efficiency
+
+    def _pumping_wb(self, angle: np.ndarray) -> np.ndarray:
+        torque = self._torque(np.tan(angle))
+        if self.power is not None:
+            covered, given = np.clip(np.tan(angle), *self.power[0, [0, -1]]), piecewise.smooth(*self.power)
+            torque *= piecewise.evaluate(given, covered) / piecewise.evaluate(given, 1.0) / self._torque(covered)
+        return torque * np.cos(angle) ** 2
 
     def _reverse_wh(self, angle: np.ndarray) -> np.ndarray:
-        model = radial.wh(angle)
-        locked, shutoff = radial.wh([_LOCKED_REVERSE, _SHUTOFF])
-        # Weighting by the model's own rise, not by angle, keeps a low shut-off head from making a hump.
-        rise = np.where(angle > _LOCKED_REVERSE, (model - locked) / (shutoff - locked), 0.0)
-        return model + (self.curve.shutoff_head / self.rated_head - shutoff) * rise**2 * (2 - rise)
+        locked, shutoff = RADIAL.wh([_LOCKED_REVERSE, _SHUTOFF])
+        # Weighting by the radial model's rise, not by angle, keeps a low shut-off head from making a hump in it.
+        rise = np.where(angle > _LOCKED_REVERSE, (RADIAL.wh(angle) - locked) / (shutoff - locked), 0.0)
+        excess = self.curve.shutoff_head / self.rated_head - self.model.wh(_SHUTOFF)
+        return self.model.wh(angle) + excess * rise**2 * (2 - rise)
 
     def _reverse_wb(self, angle: np.ndarray) -> np.ndarray:
-        shutoff_scale = self.shutoff_wb / radial.wb(_SHUTOFF)
-        return radial.wb(angle) * _blend(angle, _LOCKED_REVERSE, _SHUTOFF, self.turbine_scale, shutoff_scale)
+        shutoff_scale = self.shutoff_wb / self.model.wb(_SHUTOFF)
+        return self.model.wb(angle) * _blend(angle, _LOCKED_REVERSE, _SHUTOFF, self.turbine_scale, shutoff_scale)
 
     def _scaled(self, law: Callable[[np.ndarray], np.ndarray], angle: np.ndarray) -> np.ndarray:
         """The model at the same speed and the scaled flow. At zero flow, 360°, that is the plain model again."""
@@ -237,12 +257,12 @@ class _JoinedPump:
         return law(np.pi + np.arctan2(flow, speed)) * (speed**2 + flow**2)
 
     def _overrun_wh(self, angle: np.ndarray) -> np.ndarray:
-        return self._scaled(radial.wh, angle)
+        return self._scaled(self.model.wh, angle)
 
     def _overrun_wb(self, angle: np.ndarray) -> np.ndarray:
-        start = self.zero_head_wb / self._scaled(radial.wb, self.zero_head_angle)
+        start = self.zero_head_wb / self._scaled(self.model.wb, self.zero_head_angle)
         # A curve that ends in a cliff has a high torque there; carried past runaway it would create energy.
         driven = min(start, 2 * self.turbine_scale / self.flow_scale)
-        runaway = np.pi + np.arctan(radial.ZERO_TORQUE_FLOW / self.flow_scale)
+        runaway = np.pi + np.arctan(self.model.zero_torque_flow / self.flow_scale)
         scale = _blend(angle, self.zero_head_angle, runaway, start, driven)
-        return self._scaled(radial.wb, angle) * _blend(angle, _LOCKED_FORWARD, _TURN, scale, self.turbine_scale)
+        return self._scaled(self.model.wb, angle) * _blend(angle, _LOCKED_FORWARD, _TURN, scale, self.turbine_scale)

@@ -61,6 +61,11 @@ def hermite(x: np.ndarray, y: np.ndarray, slopes: np.ndarray) -> np.ndarray:
     )
 
 
+def smooth(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Cubic pieces through the points, with no overshoot. One point gives a level line."""
+    return np.array([[x[0], y[0], 0, 0, 0]]) if len(x) == 1 else hermite(x, y, shape_preserving_slopes(x, y))
+
+
 def approximate(function: Callable[[np.ndarray], np.ndarray], knots: np.ndarray) -> np.ndarray:
     """Cubic pieces that follow a continuous function, which may have a kink at any knot."""
     width = np.diff(knots)[:, None]

@@ -7,21 +7,23 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from devices.base import Behaviour, Command, DeviceLimit, Order, Output, Traits, move
+from devices.base import Behaviour, Command, DeviceLimit, Order, Output, Traits, cut_motor, move
 from devices.lookup import linear
-from devices.pumps import rotor, viscous
-from devices.pumps.characteristic import Characteristic, from_curve, from_suter
+from devices.pumps import families, piecewise, rotor, viscous
+from devices.pumps.characteristic import Characteristic, from_curve, from_suter, rated_flow_of
+from devices.pumps.curve import head_curve
 from devices.pumps.inertia import motor_inertia, pump_inertia
 from devices.pumps.npsh import npsh_pieces
+from devices.valves.check_valve import CheckValveSpec
 from network.constants import GRAVITY
 from network.declare import units
-from network.declare.base import TABLE_OR_VALUE, Declaration
+from network.declare.base import TABLE_OR_VALUE, Declaration, Either
 from network.declare.quantities import Length, PositiveFlow, Quantity, resolved
 from network.declare.table import Column, Columns, Table
 from network.equipment import InlineDevice, PreparedDevice, Site
 from network.errors import InputError
 from network.notes import Figure, Note, assumption, warning
-from network.solver.port import COASTING, DRIVEN, ON_MOTOR
+from network.solver.port import DRIVEN, ON_MOTOR
 
 if TYPE_CHECKING:
     from network.steady.state import SteadyState
@@ -32,10 +34,12 @@ _NOTABLE_EFFICIENCY, _THICKEST_WATER = 0.97, 2e-6
 _HIGHEST_SPEED = 2.0  # of rated; more is a slip, such as a percentage without its sign
 ON_CURVE = 1.001  # of the last point's flow; a duty at that very point is on the curve
 _FAR_REVERSE = 0.5  # of rated flow or speed; see docs/four-quadrant-model.md
-_NOT_RADIAL = (
-    "it runs far into reverse on the built-in model of a radial pump, but its specific speed is that of a mixed-flow "
-    "or axial one; give its `suter` table, or stop the reverse flow with a check valve"
+_MOST_MODELLED = 1.25 * families.AXIAL
+_BEYOND_MODELS = (
+    "it runs far into reverse, and its specific speed is well above that of the built-in axial pump; give its `suter` "
+    "table, or stop the reverse flow with a check valve"
 )
+_WATER, _LEAST_EFFICIENCY = 998.2, 0.1
 _FLOW = Column("flow", units.FLOW, ("q", "capacity", "discharge"))
 
 Efficiency = Annotated[
@@ -47,16 +51,6 @@ Npsh = Annotated[
     Annotated[Table, Columns(_FLOW, Column("head", units.LENGTH, ("npsh", "npshr", "npsh required")))] | Length,
     TABLE_OR_VALUE,
 ]
-
-
-@lru_cache(maxsize=256)
-def _characteristic(
-    curve: Table | None, suter: Table | None, flow: float | None, head: float | None, efficiency: float | Table
-) -> Characteristic:
-    if curve is not None:
-        return from_curve(curve.rows, flow, efficiency.rows if isinstance(efficiency, Table) else efficiency)
-    assert suter is not None and flow and head and not isinstance(efficiency, Table)
-    return from_suter(suter.rows, flow, head, efficiency)
 
 
 class PumpSpec(Declaration):
@@ -74,8 +68,14 @@ class PumpSpec(Declaration):
     """Rated speed. Needed for a trip or a start on the motor's torque."""
     efficiency: Efficiency | None = None
     """At the rated point, or with `curve` a table of `[flow, efficiency]`. 0.8 is assumed without it."""
+    power: Annotated[Table, Columns(_FLOW, Column("power", units.POWER, ("p", "shaft power", "bhp")))] | None = None
+    """Instead of `efficiency`: the shaft power against flow at rated speed, which may start at shut-off."""
+    power_density: Annotated[float, Quantity(units.DENSITY, least=50, most=25_000)] | None = None
+    """Of the liquid for which `power` is given. By default the liquid pumped, or water with `water_curve`."""
     inertia: Annotated[float, Quantity(units.INERTIA, above=0)] | None = None
-    """Moment of inertia (m r², not GD²) of pump and motor together. Estimated when missing."""
+    """Moment of inertia (m r², or WR²) of pump and motor together. Estimated when missing."""
+    gd2: Annotated[float, Quantity(units.FLYWHEEL_EFFECT, above=0)] | None = None
+    """Instead of `inertia`: GD², which is four times as much. In `kg*m2`, `kgf*m2` or `N*m2`."""
     flywheel: Annotated[float | Literal["auto"], Quantity(units.INERTIA, least=0, auto=True)] = 0.0
     """Moment of inertia of a flywheel on the shaft, which adds to `inertia`."""
     relative_speed: Annotated[float, Quantity(above=0, most=_HIGHEST_SPEED)] = 1.0
@@ -90,6 +90,10 @@ class PumpSpec(Declaration):
     """Whether its head and efficiency were measured on water, and are to be corrected for viscosity. Needs `speed`."""
     stages: Annotated[int, Field(ge=1, le=500)] = 1
     """How many impellers share its head, for its specific speed and the correction for viscosity."""
+    double_suction: bool = False
+    """Whether its impeller has two eyes, so that half of its flow counts in its specific speed."""
+    specific_speed: Annotated[float, Quantity(above=0)] | None = None
+    """N √Q/H^0.75 in rpm, m³/s and m, which chooses its four-quadrant model. By default from its rated point."""
     npsh_required: Npsh | None = None
     """The least net positive suction head at rated speed, with any margin: one value, or a table of `[flow, head]`."""
     min_flow: PositiveFlow | None = None
@@ -97,13 +101,13 @@ class PumpSpec(Declaration):
     max_flow: PositiveFlow | None = None
     """The greatest flow at which it may run steadily, at rated speed."""
     motor_power: Annotated[float, Quantity(units.POWER, above=0)] | None = None
-    """The most shaft power that its motor may give steadily. Needs `efficiency`."""
+    """The most shaft power that its motor may give steadily. Needs `efficiency` or `power`."""
 
     @model_validator(mode="after")
     def _sound_limits(self) -> Self:
         if self.min_flow and self.max_flow and self.min_flow >= self.max_flow:
             raise InputError("must be below max_flow", ("min_flow",))
-        if self.motor_power and self.efficiency is None:
+        if self.motor_power and self.efficiency is None and self.power is None:
             raise InputError("needs the pump's `efficiency`, on which its power depends", ("motor_power",))
         if isinstance(table := self.npsh_required, Table) and (table.rows[0, 0] < 0 or table.rows[:, 1].min() <= 0):
             raise InputError("its heads must be positive, and its flows not negative", ("npsh_required",))
@@ -112,7 +116,15 @@ class PumpSpec(Declaration):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         self._exactly_one("curve", "suter")
-        self._at_most_one("curve", "rated_head")
+        for rivals in (("curve", "rated_head"), ("efficiency", "power"), ("suter", "power"), ("inertia", "gd2")):
+            self._at_most_one(*rivals)
+        self._at_most_one("suter", "specific_speed")
+        if (self.specific_speed or 0.0) > 2 * families.AXIAL:
+            raise InputError("is too high for rpm, m³/s and m; divide a US value by 51.6", ("specific_speed",))
+        if self.power is not None and (self.power.rows[0, 0] < 0 or self.power.rows[:, 1].min() <= 0):
+            raise InputError("its powers must be positive, and its flows not negative", ("power",))
+        if self.power_density and self.power is None:
+            raise InputError("goes with `power`", ("power_density",))
         if self.water_curve and self.speed is None:
             raise InputError("the correction for viscosity needs the pump's rated `speed`", ("water_curve",))
         if self.suter is not None:
@@ -132,10 +144,57 @@ class PumpSpec(Declaration):
         return self
 
 
-def given_characteristic(pump: PumpSpec) -> Characteristic:
-    """From its curve or its table, with no correction for viscosity."""
+@lru_cache(maxsize=256)
+def _rated_point(
+    curve: Table, flow: float | None, efficiency: float | Table, power: Table | None
+) -> tuple[float, float]:
+    heads, table = head_curve(curve.rows), efficiency.rows if isinstance(efficiency, Table) else efficiency
+    flow = flow or rated_flow_of(heads, table, None if power is None else power.rows)
+    return flow, float(heads(flow))
+
+
+def specific_speed_of(pump: PumpSpec) -> float | None:
+    """Of a pump with a curve. None without a speed."""
+    if pump.specific_speed or pump.speed is None or pump.curve is None:
+        return pump.specific_speed
+    flow, head = _rated_point(pump.curve, pump.rated_flow, pump.efficiency or _USUAL_EFFICIENCY, pump.power)
+    return (
+        families.specific_speed(pump.speed, flow / (1 + pump.double_suction), head / pump.stages) if head > 0 else None
+    )
+
+
+@lru_cache(maxsize=256)
+def _joined(
+    curve: Table, flow: float | None, efficiency: float | Table, model: families.PumpFamily, power: Table | None
+) -> Characteristic:
+    table = efficiency.rows if isinstance(efficiency, Table) else efficiency
+    return from_curve(curve.rows, flow, table, model, None if power is None else power.rows)
+
+
+@lru_cache(maxsize=256)
+def _tabulated(suter: Table, flow: float, head: float, efficiency: float) -> Characteristic:
+    return from_suter(suter.rows, flow, head, efficiency)
+
+
+def _efficiency_from_power(pump: PumpSpec, pumped: float) -> float:
+    """η = ρ g Q H/P at the rated point."""
+    assert pump.curve is not None and pump.power is not None
+    flow, head = _rated_point(pump.curve, pump.rated_flow, _USUAL_EFFICIENCY, pump.power)
+    density = pump.power_density or (_WATER if pump.water_curve else pumped)
+    found = density * GRAVITY * flow * head / float(piecewise.evaluate(piecewise.smooth(*pump.power.columns), flow))
+    if not _LEAST_EFFICIENCY <= found <= 1:
+        raise InputError(f"gives an efficiency of {found:.0%}; check its unit, and `power_density`", ("power",))
+    return found
+
+
+def given_characteristic(pump: PumpSpec, density: float | None = None) -> Characteristic:
+    """From its curve or its table, with no correction for viscosity. Only with a `density` does `power` count whole."""
     efficiency = pump.efficiency or _USUAL_EFFICIENCY
-    return _characteristic(pump.curve, pump.suter, pump.rated_flow, pump.rated_head, efficiency)
+    if pump.curve is None:
+        return _tabulated(pump.suter, pump.rated_flow, pump.rated_head, efficiency)
+    if pump.power is not None and density:
+        efficiency = _efficiency_from_power(pump, density)
+    return _joined(pump.curve, pump.rated_flow, efficiency, families.family(specific_speed_of(pump) or 0.0), pump.power)
 
 
 def curve_ends(pump: PumpSpec) -> tuple[float, float]:
@@ -158,17 +217,19 @@ def _correction(pump: PumpSpec, site: Site) -> viscous.Correction:
 
 def characteristic_at(pump: PumpSpec, site: Site) -> Characteristic:
     """On the liquid at its suction."""
-    given = given_characteristic(pump)
+    given = given_characteristic(pump, site.density)
     return viscous.corrected(given, _correction(pump, site)) if pump.water_curve else given
 
 
 class Pump(PumpSpec, InlineDevice):
     """A centrifugal pump that lifts from `from` to `to`, and runs down on its inertia when it trips.
 
-    It has no check valve of its own, so it can pass reverse flow and turn backwards.
+    Without a `check_valve` it can pass reverse flow and turn backwards.
     """
 
     type: Literal["pump"] = "pump"
+    check_valve: Annotated[bool | CheckValveSpec, Either(lambda value: isinstance(value, bool | str))] = False
+    """`true`, or a check valve's keys. It adds the node `NAME.outlet`, and after that the valve `NAME.check`."""
 
 
 class PumpBehaviour(Behaviour):
@@ -198,7 +259,12 @@ class PumpBehaviour(Behaviour):
         limits=(
             DeviceLimit("npsh", "npsh_available", "npsh_required", "npsh_time", upper=False, in_steady=False),
             DeviceLimit(
-                "pump_reversal", "reversal_max", "reversal_allowed", "reversal_time", in_steady=False, doubt=_NOT_RADIAL
+                "pump_reversal",
+                "reversal_max",
+                "reversal_allowed",
+                "reversal_time",
+                in_steady=False,
+                doubt=_BEYOND_MODELS,
             ),
         ),
         highest_setting=_HIGHEST_SPEED,
@@ -242,8 +308,7 @@ class PumpBehaviour(Behaviour):
     def _limits(self, site: Site) -> dict[str, Any]:
         keys = self.keys
         values = {key: getattr(keys, key) or math.nan for key in ("min_flow", "max_flow", "motor_power")}
-        borrows = keys.curve is not None and keys.speed is not None and not _correction(keys, site).is_radial
-        values["reversal_allowed"] = _FAR_REVERSE if borrows else math.nan
+        values["reversal_allowed"] = _FAR_REVERSE if (specific_speed_of(keys) or 0.0) > _MOST_MODELLED else math.nan
         if rows := self.npsh_rows:
             pieces = npsh_pieces(*np.array(rows).T)
             values |= {"npsh": pieces, "npsh_rows": len(pieces), "vapour_pressure": site.vapour_pressure}
@@ -253,21 +318,37 @@ class PumpBehaviour(Behaviour):
         return bool(record["speed"] > 0 and record["flow"] > ON_CURVE * curve_ends(self.keys)[1] * record["speed"])
 
     def _inertia(self, power: float, speed: float) -> float:
-        return self.keys.inertia or pump_inertia(power, speed) + motor_inertia(power, speed)
+        return (
+            self.keys.inertia or (self.keys.gd2 or 0.0) / 4 or pump_inertia(power, speed) + motor_inertia(power, speed)
+        )
+
+    def _model_note(self, name: str, flow: float, head: float) -> Note:
+        speed, rated = specific_speed_of(self.keys) or 0.0, {"flow": Figure(flow, "m³/h"), "head": Figure(head, "m")}
+        if speed <= families.MOST_RADIAL:
+            text = "beyond its curve it follows the built-in radial pump, rated at {flow} and {head}"
+            return assumption("radial_pump_model", name, text, **rated)
+        kinds = zip(families.shares(speed), ("radial", "mixed-flow", "axial"), strict=True)
+        blend = " and ".join(f"{100 * share:.0f} % {kind}" for share, kind in kinds if share >= 0.005)
+        text = (
+            "beyond its curve it follows a typical pump of specific speed {speed} ({blend}), rated at {flow} and {head}"
+        )
+        return assumption("typical_pump_model", name, text, speed=Figure(speed, form=".0f"), blend=blend, **rated)
 
     def notes(self, name: str, steady: "SteadyState") -> list[Note]:
         keys, values, notes = self.keys, steady.prepared[name].values, []
         if keys.curve is not None:
-            text = "beyond its curve it follows the built-in radial pump, rated at {flow} and {head}"
-            flow, head = Figure(values["rated_flow"], "m³/h"), Figure(values["rated_head"], "m")
-            notes.append(assumption("radial_pump_model", name, text, flow=flow, head=head))
+            notes.append(self._model_note(name, values["rated_flow"], values["rated_head"]))
+        if keys.power is not None:
+            text = "its power curve gives an efficiency of {efficiency} at the rated point"
+            found = Figure(_efficiency_from_power(keys, steady.site(keys.from_).density), "%", ".1f")
+            notes.append(assumption("efficiency_from_power", name, text, efficiency=found))
         if self._is_beyond_curve(steady.prepared[name].record[0]):
             text = "it runs beyond the last point of its curve, where its head is extrapolated; check power and NPSH"
             notes.append(warning("beyond_curve", name, text))
-        if keys.efficiency is None:
+        if keys.efficiency is None and keys.power is None:
             text = "efficiency is not given; {efficiency} is assumed"
             notes.append(assumption("efficiency_assumed", name, text, efficiency=Figure(_USUAL_EFFICIENCY)))
-        if keys.speed is not None and keys.inertia is None:
+        if keys.speed is not None and keys.inertia is None and keys.gd2 is None:
             text = "inertia is estimated as {inertia} (Thorley; scatter −50 % to +100 %)"
             inertia = Figure(self._inertia(values["rated_power"], keys.speed), "kg·m²", ".3g")
             notes.append(assumption("inertia_estimated", name, text, inertia=inertia))
@@ -283,10 +364,7 @@ class PumpBehaviour(Behaviour):
         keys = self.keys
         plain = command == Command(command.action)
         if command.action in ("trip", "switch_off"):
-            if not plain:
-                cause = f"a {command.action} takes no `over`, `to` or `schedule`; use `stop` for a ramp"
-                raise InputError(cause, ("action",))
-            order = Order(0.0, drive=COASTING, is_planned=command.action == "switch_off")
+            order = cut_motor(command)
         elif command.action == "start" and plain and keys.motor_torque is not None:
             order = Order(keys.relative_speed, drive=ON_MOTOR)
         else:

@@ -8,9 +8,10 @@ import numpy as np
 
 from devices.pumps import piecewise
 from devices.pumps.characteristic import Characteristic
+from devices.pumps.families import MOST_RADIAL, specific_speed
 from network.notes import Figure, Note, assumption, warning
 
-_MOST_PARAMETER, _MOST_VISCOSITY, _MOST_SPECIFIC_SPEED = 40.0, 4000e-6, 60.0
+_MOST_PARAMETER, _MOST_VISCOSITY = 40.0, 4000e-6
 _MOST_FLOW = 2.0  # of rated; the head factor goes no further, so that it stays positive
 
 
@@ -25,7 +26,7 @@ class Correction(NamedTuple):
 
     @property
     def is_radial(self) -> bool:
-        return self.specific_speed <= _MOST_SPECIFIC_SPEED
+        return self.specific_speed <= MOST_RADIAL
 
     def note(self, code: str, pump: str, opening: str) -> Note:
         """An assumption that starts with `opening` and states the factors."""
@@ -51,7 +52,7 @@ class Correction(NamedTuple):
             yield outside("the viscosity is over {limit}", limit=Figure(_MOST_VISCOSITY, "cSt"))
         if not self.is_radial and self.parameter > 1:
             reason = "the specific speed is {speed}, over a radial pump's {limit}"
-            yield outside(reason, speed=Figure(self.specific_speed, form=".0f"), limit=Figure(_MOST_SPECIFIC_SPEED))
+            yield outside(reason, speed=Figure(self.specific_speed, form=".0f"), limit=Figure(MOST_RADIAL))
 
 
 def correction(viscosity: float, flow: float, head: float, speed: float) -> Correction:
@@ -68,7 +69,7 @@ def correction(viscosity: float, flow: float, head: float, speed: float) -> Corr
     parameter = 16.5 * (viscosity * 1e6) ** 0.5 * head**0.0625 / ((flow * 3600) ** 0.375 * rpm**0.25)
     b = min(max(parameter, 1.0), _MOST_PARAMETER)
     factors = 2.71 ** (-0.165 * math.log10(b) ** 3.15), b ** (-0.0547 * b**0.69)
-    return Correction(viscosity, rpm * flow**0.5 / head**0.75, parameter, *factors)
+    return Correction(viscosity, specific_speed(speed, flow, head), parameter, *factors)
 
 
 def corrected(water: Characteristic, by: Correction) -> Characteristic:

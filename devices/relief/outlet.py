@@ -8,7 +8,7 @@ from pydantic import model_validator
 from devices.base import Behaviour, DeviceLimit, Output, Traits
 from devices.relief import vent
 from devices.valves.capacity import kv_resistance
-from network.declare.quantities import NonNegative, Pressure, Quantity, Time, Volume, resolved
+from network.declare.quantities import Pressure, Quantity, Time, Volume, resolved
 from network.equipment import PreparedDevice, SideDevice, Site
 from network.errors import InputError
 from network.notes import Figure, Note, warning
@@ -67,7 +67,7 @@ class OutletValve(Outlet):
 
     kv: Annotated[float | Literal["auto"], Quantity(least=0, auto=True)] | None = None
     """Flow of water in m³/h at a drop of 1 bar, at full lift. With 0 it does nothing."""
-    cv: NonNegative | None = None
+    cv: Annotated[float | Literal["auto"], Quantity(least=0, auto=True)] | None = None
     """Instead of `kv`: flow of water in US gal/min at a drop of 1 psi, at full lift."""
     opening_time: Time = 0.0
     """The least time in which it goes from its seat to full lift."""
@@ -89,7 +89,7 @@ class OutletValveBehaviour(OutletBehaviour):
 
     def _valve(self, site: Site, values: dict[str, Any]) -> PreparedDevice:
         keys = self.keys
-        resistance = kv_resistance(None if keys.kv is None else resolved(keys.kv), keys.cv)
+        resistance = kv_resistance(resolved(keys.kv or 0.0), resolved(keys.cv or 0.0))
         times = {"opening_time": keys.opening_time, "closing_time": keys.closing_time}
         return self._venting(site, resistance, times | values)
 

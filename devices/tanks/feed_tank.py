@@ -1,11 +1,12 @@
 """A one-way tank, which feeds the line through a check valve when the head falls below its level."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from devices.base import Behaviour, DeviceLimit, Output, Traits
 from devices.tanks import basin
+from network.declare import units
 from network.declare.base import Declaration
-from network.declare.quantities import Bore, Length, NonNegative, Position
+from network.declare.quantities import Bore, Length, NonNegative, Position, Quantity, resolved
 from network.equipment import PreparedDevice, SideDevice, Site
 from network.errors import InputError
 from network.notes import Figure, Note, warning
@@ -30,8 +31,8 @@ class FeedTank(SideDevice):
     """
 
     type: Literal["feed_tank"] = "feed_tank"
-    diameter: Length
-    """Of the tank."""
+    diameter: Annotated[float | Literal["auto"], Quantity(units.LENGTH, least=0, auto=True)]
+    """Of the tank. With 0 it does nothing."""
     level: Position
     """Of its surface at the start, above the datum."""
     bottom: Position | None = None
@@ -66,9 +67,13 @@ class FeedTankBehaviour(Behaviour):
         ),
     )
 
+    @property
+    def is_installed(self) -> bool:
+        return self.keys.diameter != 0
+
     def prepare(self, site: Site) -> PreparedDevice:
         keys = self.keys
-        values = basin.shape(site, keys.diameter, keys.bottom, keys.level)
+        values = basin.shape(site, resolved(keys.diameter), keys.bottom, keys.level)
         if values["depth"] == 0:
             raise InputError("is at the tank's bottom, so the tank holds nothing", ("level",))
         if outlet := keys.outlet:

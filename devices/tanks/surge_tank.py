@@ -1,11 +1,16 @@
 """An open surge tank, or a storage tank with a given level."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from devices.base import Behaviour, DeviceLimit, Output, Traits
+from pydantic import model_validator
+
+from devices.base import Behaviour, DeviceLimit, Output, Traits, inlet_impedance
 from devices.tanks import basin
+from network.constants import GRAVITY
+from network.declare import units
 from network.declare.base import Declaration
-from network.declare.quantities import Bore, Length, NonNegative, Position
+from network.declare.quantities import Bore, Length, NonNegative, Position, Quantity, resolved
+from network.declare.table import Array
 from network.equipment import PreparedDevice, SideDevice, Site
 from network.errors import InputError
 from network.notes import Figure, Note, assumption, warning
@@ -29,8 +34,8 @@ class SurgeTank(SideDevice):
     """An upright, open tank whose level rises and falls with the line's head. With a `level` it is a storage tank."""
 
     type: Literal["surge_tank"] = "surge_tank"
-    diameter: Length
-    """Of the tank."""
+    diameter: Annotated[float | Literal["auto"], Quantity(units.LENGTH, least=0, auto=True)]
+    """Of the tank. With 0 it does nothing."""
     level: Position | None = None
     """Of its surface at the start, above the datum. It then fixes the steady head; by default it follows that head."""
     bottom: Position | None = None
@@ -39,6 +44,12 @@ class SurgeTank(SideDevice):
     """The level at which it spills, above the datum. Without it, the tank is as tall as it needs to be."""
     inlet: TankInlet | None = None
     """Without it, the node's head is the tank's level."""
+
+    @model_validator(mode="after")
+    def _stays(self) -> Self:
+        if self.level is not None and self.diameter == 0:
+            raise InputError("must be more than 0 in a tank that fixes the steady head", ("diameter",))
+        return self
 
 
 class SurgeTankBehaviour(Behaviour):
@@ -69,9 +80,13 @@ class SurgeTankBehaviour(Behaviour):
     def holds_pressure(self) -> bool:
         return self.keys.level is not None
 
+    @property
+    def is_installed(self) -> bool:
+        return self.keys.diameter != 0
+
     def prepare(self, site: Site) -> PreparedDevice:
         keys = self.keys
-        values = basin.shape(site, keys.diameter, keys.bottom, keys.level) | {"first_mode": basin.OPEN}
+        values = basin.shape(site, resolved(keys.diameter), keys.bottom, keys.level) | {"first_mode": basin.OPEN}
         if keys.overflow is not None:
             if keys.overflow <= values["bottom"]:
                 cause = f"must be above the tank's bottom at {values['bottom']:g} m; levels are heights above the datum"
@@ -82,6 +97,11 @@ class SurgeTankBehaviour(Behaviour):
         if inlet := keys.inlet:
             values |= basin.connection(inlet.diameter, inlet.loss_in, inlet.loss_out, inlet.length)
         return PreparedDevice(basin.BASIN, values)
+
+    def impedance(self, record: Any, port: Any, omega: Array, amplitude: Array) -> Array | None:
+        if record["last_mode"] != basin.OPEN:
+            return None
+        return GRAVITY / (1j * omega * record["area"]) + inlet_impedance(record, omega, amplitude)
 
     def notes(self, name: str, steady: SteadyState) -> list[Note]:
         me = steady.prepared[name].record[0]

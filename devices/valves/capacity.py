@@ -5,6 +5,7 @@ from typing import Self
 
 from pydantic import model_validator
 
+from devices.valves.typical import LOSSES
 from network.compiled import hot
 from network.declare.base import Declaration
 from network.declare.quantities import Bore, NonNegative, Positive
@@ -48,7 +49,10 @@ def open_resistance(valve: Capacity, bore: float) -> float:
     """R when fully open, beside a pipe of this bore."""
     if valve.kv or valve.cv:
         return kv_resistance(valve.kv, valve.cv)
-    return (valve.loss_coefficient or 0.0) * bore_resistance(valve.diameter or bore)
+    typical = LOSSES.get(getattr(valve, "characteristic", ""), {1.0: 0.0})[1.0]
+    return (typical if valve.loss_coefficient is None else valve.loss_coefficient) * bore_resistance(
+        valve.diameter or bore
+    )
 
 
 @hot

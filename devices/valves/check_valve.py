@@ -9,16 +9,21 @@ from pydantic import model_validator
 from devices.base import Behaviour, Traits
 from devices.lookup import linear, look_up
 from devices.valves.capacity import SHUT, Capacity, bore_resistance, open_resistance, part_open
+from devices.valves.typical import CheckValveKind, reverse_velocity
 from network.compiled import hot, record
 from network.declare import units
+from network.declare.base import TABLE_OR_VALUE
 from network.declare.quantities import Duration
-from network.declare.table import Column, Columns, Table
+from network.declare.table import Array, Column, Columns, Table
 from network.equipment import InlineDevice, PreparedDevice, Site
 from network.errors import InputError
+from network.notes import Note, assumption
 from network.solver.port import SWITCH_PRESSURE, Law, hold_flow, runs_back, throttle
+from network.steady.state import SteadyState
 
 _OPEN, _SEATED = range(2)
 _OPENED, _CLOSED, _SLAMMED = range(1, 4)
+_DECELERATIONS, _HARD = np.geomspace(1e-3, 1e3, 121), 5.0  # m/s²
 
 _RECORD = record(
     resistance=float,
@@ -35,6 +40,8 @@ _RECORD = record(
     lifted=float,  # the volume that has passed since it left its seat
     is_open=np.bool_,
     slams=np.bool_,
+    latches=np.bool_,
+    is_latched=np.bool_,
 )
 
 
@@ -55,7 +62,7 @@ def _residual(me: Any, port: Any) -> None:
         opening -= (port.time - min(me.reversed_at, port.time)) / me.closing_time
     if port.mode == _SEATED:
         hold_flow(port, 0.0)
-        if port.drop > SWITCH_PRESSURE:
+        if port.drop > SWITCH_PRESSURE and not me.is_latched:
             port.next_mode = _OPEN
     else:
         throttle(port, part_open(me.resistance, me.bore, opening if opening > SHUT else 1.0))
@@ -74,6 +81,7 @@ def _commit(me: Any, port: Any) -> None:
     if is_open != me.is_open:
         slammed = port.flow_before * port.impedance < -SWITCH_PRESSURE
         port.event = _OPENED if is_open else _SLAMMED if slammed else _CLOSED
+        me.is_latched = me.latches and not is_open and port.dt > 0
     me.is_open, me.slams = is_open, False
     passed = max(port.flow, 0.0) * port.dt / port.density if port.dt > 0 else me.swept
     me.lifted = me.lifted + passed if is_open else 0.0
@@ -90,29 +98,32 @@ def _commit(me: Any, port: Any) -> None:
 _LAW = Law(_RECORD, _residual, _commit)
 
 
+_Dynamic = Annotated[
+    Table,
+    Columns(
+        Column("deceleration", units.ACCELERATION, ("dv/dt",)),
+        Column("velocity", units.VELOCITY, ("reverse velocity", "reverse_velocity", "vr")),
+        least_rows=1,
+    ),
+]
+
+
 class CheckValveSpec(Capacity):
     """A check valve without a place in the network: what a station's `check_valve` or `bypass` holds."""
 
     closing_time: Duration | None = None
     """The disc closes linearly over this time, from the moment that the flow reverses."""
-    reverse_velocity: (
-        Annotated[
-            Table,
-            Columns(
-                Column("deceleration", units.ACCELERATION, ("dv/dt",)),
-                Column("velocity", units.VELOCITY, ("reverse velocity", "reverse_velocity", "vr")),
-                least_rows=1,
-            ),
-        ]
-        | None
-    ) = None
-    """The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration."""
+    reverse_velocity: Annotated[_Dynamic | CheckValveKind, TABLE_OR_VALUE] | None = None
+    """The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration. Or the
+    typical one of a `swing`, `dual_plate` or `nozzle` valve."""
+    stays_shut: bool = False
+    """Whether it stays shut for the rest of a run, once it has closed."""
 
     @model_validator(mode="after")
     def _one_lag(self) -> Self:
         self._at_most_one("closing_time", "reverse_velocity")
         table = self.reverse_velocity
-        if table is not None and (table.rows.min() < 0 or table.rows[-1, 0] == 0):
+        if isinstance(table, Table) and (table.rows.min() < 0 or table.rows[-1, 0] == 0):
             raise InputError("give decelerations and velocities as positive magnitudes", ("reverse_velocity",))
         return self
 
@@ -140,17 +151,31 @@ class CheckValveBehaviour(Behaviour):
             "area": math.pi * diameter**2 / 4,
             "swept": math.pi * diameter**3 / 16,  # a lift of a quarter of the bore uncovers its whole area
             "closing_time": keys.closing_time or 0.0,
+            "latches": keys.stays_shut,
         }
         if keys.reverse_velocity is not None:
-            rows = keys.reverse_velocity.rows
+            rows = self._dynamic(diameter)
             table = linear(*(rows if rows[0, 0] == 0 else np.vstack([[0, 0], rows])).T)
             values |= {"velocities": table, "rows": len(table)}
         return PreparedDevice(_LAW, values)
 
+    def _dynamic(self, diameter: float) -> Array:
+        if isinstance(given := self.keys.reverse_velocity, Table):
+            return given.rows
+        return np.column_stack([_DECELERATIONS, reverse_velocity(str(given), diameter, _DECELERATIONS)])
+
+    def notes(self, name: str, steady: SteadyState) -> list[Note]:
+        if not isinstance(kind := self.keys.reverse_velocity, str):
+            return []
+        text = "the typical dynamic curve of a {kind} check valve stands in for the maker's; slams may differ twofold"
+        return [assumption("typical_check_valve_curve", name, text, kind=kind.replace("_", "-"))]
+
     def response_time(self, record: Any, drives: set[int]) -> float:
-        if (
-            self.keys.reverse_velocity is not None
-        ):  # the time that reverse flow takes to build up, at the table's far end
-            deceleration, velocity = self.keys.reverse_velocity.rows[-1]
-            return float(velocity / deceleration) or math.inf
-        return self.keys.closing_time or math.inf
+        """With a dynamic characteristic, the time that reverse flow takes to build up in a hard deceleration."""
+        if self.keys.reverse_velocity is None:
+            return self.keys.closing_time or math.inf
+        rows = self._dynamic(math.sqrt(4 * record["area"] / math.pi))
+        deceleration, velocity = rows[
+            -1 if isinstance(self.keys.reverse_velocity, Table) else rows[:, 0].searchsorted(_HARD)
+        ]
+        return float(velocity / deceleration) or math.inf

@@ -14,6 +14,7 @@ from devices.lookup import look_up
 from devices.valves.capacity import SHUT, Capacity, bore_resistance, open_resistance, part_open
 from network.compiled import hot, kernel, record
 from network.declare.quantities import Duration
+from network.declare.table import Array
 from network.equipment import InlineDevice, PreparedDevice, Site
 from network.notes import Note, assumption
 from network.solver.port import FAILED, SWITCH_PRESSURE, Law, hold_flow, runs_back, state, throttle
@@ -213,6 +214,11 @@ class RegulatingValveBehaviour(Behaviour):
             "closing_rate": 1 / closing if (closing := keys.closing_time or keys.stroke_time) else math.inf,
         }
         return PreparedDevice(_LAW, values)
+
+    def impedance(self, record: Any, port: Any, omega: Array, amplitude: Array) -> Array | None:
+        """With a stroke time it is taken as too slow to follow."""
+        is_throttle = self.keys.stroke_time and port["mode"] == _HOLDING and port["flow"] > 0
+        return np.full(len(omega), 2 * port["drop"] / port["flow"]) if is_throttle else None
 
     def notes(self, name: str, steady: SteadyState) -> list[Note]:
         text = "it has no stroke_time, so it holds its set point through any surge"

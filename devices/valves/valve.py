@@ -8,20 +8,23 @@ from pydantic import model_validator
 from devices.base import Behaviour, Command, Order, Output, Traits, valve_orders
 from devices.lookup import linear, look_up
 from devices.valves.capacity import SHUT, Capacity, bore_resistance, open_resistance, part_open
+from devices.valves.typical import LOSSES, ValveKind, added_losses
 from network.compiled import record
 from network.declare.base import TABLE_OR_VALUE
 from network.declare.quantities import Fraction, Quantity
 from network.declare.table import Array, Column, Columns, Table
 from network.equipment import InlineDevice, PreparedDevice, Site
 from network.errors import InputError
+from network.notes import Note, assumption
 from network.solver.port import Law, hold_flow, throttle
+from network.steady.state import SteadyState
 
 _SEATING = 0.05  # an equal-percentage trim never reaches zero, so the last of its travel is linear
 
 _AreaTable = Annotated[
     Table, Columns(Column("opening", aliases=("travel", "position")), Column("area", aliases=("tau", "kv", "cv")))
 ]
-_Characteristic = Annotated[_AreaTable | Literal["linear", "equal_percentage"], TABLE_OR_VALUE]
+_Characteristic = Annotated[_AreaTable | Literal["linear", "equal_percentage", ValveKind], TABLE_OR_VALUE]
 
 
 def _residual(me: Any, port: Any) -> None:
@@ -43,7 +46,8 @@ class ValveSpec(Capacity):
     """A valve without a place in the network: its size, its characteristic and its steady opening."""
 
     characteristic: _Characteristic = "linear"
-    """Effective area against opening: `linear`, `equal_percentage`, or a table of `[opening, area]` from 0 to 1."""
+    """Effective area against opening: `linear`, `equal_percentage`, a table of `[opening, area]` from 0 to 1, or the
+    typical curve of a `butterfly`, `gate`, `ball` or `globe` valve."""
     rangeability: Annotated[float, Quantity(above=1)] = 50.0
     """R in the equal-percentage law, area = R^(opening − 1)."""
     opening: Fraction = 1.0
@@ -51,7 +55,8 @@ class ValveSpec(Capacity):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        self._exactly_one("loss_coefficient", "kv", "cv")
+        if self.characteristic not in LOSSES:
+            self._exactly_one("loss_coefficient", "kv", "cv")
         if isinstance(self.characteristic, Table):
             opening, area = self.characteristic.columns
             if opening[0] != 0 or opening[-1] != 1:
@@ -70,11 +75,26 @@ class Valve(ValveSpec, InlineDevice):
     type: Literal["valve"] = "valve"
 
 
-def _areas(valve: ValveSpec) -> Array:
+def _typical_areas(valve: ValveSpec, bore: float, kind: str) -> Array:
+    """Throttling adds the typical valve's loss to the valve's own.
+
+    In a globe valve, or one known only by its Kv, the open loss tells the size of the seat, so it scales the curve.
+    """
+    opening = np.linspace(0, 1, 451)
+    added, own = added_losses(kind, opening), open_resistance(valve, bore) / bore_resistance(valve.diameter or bore)
+    if not own:
+        return linear(opening, 1 / (1 + np.sqrt(added)))
+    is_scaled = kind == "globe" or ((valve.kv or valve.cv) and valve.diameter is None)
+    return linear(opening, 1 / np.sqrt(1 + added / (LOSSES[kind][1.0] if is_scaled else own)))
+
+
+def _areas(valve: ValveSpec, bore: float) -> Array:
     """τ against the opening s: τ = s, or the equal-percentage law τ = R^(s − 1) for the rangeability R, or a table."""
     if isinstance(valve.characteristic, Table):
         opening, area = valve.characteristic.columns
         return linear(opening, area / area[-1])
+    if valve.characteristic in LOSSES:
+        return _typical_areas(valve, bore, valve.characteristic)
     if valve.characteristic == "linear":
         return linear([0, 1], [0, 1])
     opening = np.linspace(_SEATING, 1, 951)
@@ -91,7 +111,7 @@ def opening_for(valve: Capacity, bore: float, resistance: Array) -> Array:
     )
     if not isinstance(valve, ValveSpec):
         return np.minimum(area, 1.0)
-    openings, areas = np.vstack([_areas(valve)[:, :2], [1.0, 1.0]]).T
+    openings, areas = np.vstack([_areas(valve, bore)[:, :2], [1.0, 1.0]]).T
     return np.interp(area, areas, openings)
 
 
@@ -109,9 +129,15 @@ class ValveBehaviour(Behaviour):
         return self.keys.opening
 
     def prepare(self, site: Site) -> PreparedDevice:
-        areas, bore = _areas(self.keys), bore_resistance(self.keys.diameter or site.bore)
+        areas, bore = _areas(self.keys, site.bore), bore_resistance(self.keys.diameter or site.bore)
         resistance = open_resistance(self.keys, site.bore)
         return PreparedDevice(_LAW, {"resistance": resistance, "bore": bore, "areas": areas, "rows": len(areas)})
+
+    def notes(self, name: str, steady: SteadyState) -> list[Note]:
+        if (kind := self.keys.characteristic) not in LOSSES:
+            return []
+        text = "the typical curve of a {kind} valve stands in for the maker's"
+        return [assumption("typical_valve_curve", name, text, kind=str(kind))]
 
     def orders(self, command: Command) -> list[Order]:
         return valve_orders(command)

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from network.constants import GRAVITY
 from network.declare import russian
+from network.declare.scales import SCALES, WATER_AT_60F, scale_of
 from network.errors import InputError, unknown
 
 
@@ -32,13 +34,16 @@ TIME = Kind("time", "s")
 VELOCITY = Kind("velocity", "m/s")
 ACCELERATION = Kind("acceleration", "m/s2")
 FLOW = Kind("volume flow", "m3/s", ("m3/h", "L/s"))
+MASS_FLOW = Kind("mass flow", "kg/s", ("t/h",))
 PRESSURE = Kind("pressure", "Pa", ("MPa", "kPa", "GPa"))
 DENSITY = Kind("density", "kg/m3")
 KINEMATIC_VISCOSITY = Kind("kinematic viscosity", "m2/s", ("cSt",))
 DYNAMIC_VISCOSITY = Kind("dynamic viscosity", "Pa*s", ("cP",))
 TEMPERATURE = Kind("temperature", "K", ("degC",))
 ROTATION = Kind("rotational speed", "rad/s", ("rpm",))
+FREQUENCY = Kind("frequency", "1/s", ("Hz",))
 INERTIA = Kind("moment of inertia", "kg*m2")
+FLYWHEEL_EFFECT = Kind("GD²", "kg*m2")
 HEAT_TRANSFER = Kind("heat transfer coefficient", "W/m2/K")
 CONDUCTIVITY = Kind("thermal conductivity", "W/m/K")
 HEAT_CAPACITY = Kind("heat capacity", "J/kg/K")
@@ -89,6 +94,12 @@ _SPELLINGS = {
     "F": "degF",
     "°F": "degF",
     "mil": "thou",
+    **dict.fromkeys(("tpa", "TPA"), "(metric_ton/year)"),
+    **dict.fromkeys(("Mtpa", "MTPA", "mtpa", "MMTPA"), "(megametric_ton/year)"),
+    **dict.fromkeys(("tph", "TPH"), "(metric_ton/hour)"),
+    **dict.fromkeys(("tpd", "TPD"), "(metric_ton/day)"),
+    "kt": "kilometric_ton",
+    "y": "year",
 }
 _COMMON = ("MPa", "kPa", "GPa", "bar", "psi", "kgf/cm2", "km", "mm", "m3/h", "L/s", "bbl/d", "kg/m3", "cSt", "degC")
 # Pint's own answers for the usual units, by SI unit, since it takes half a second to start.
@@ -118,7 +129,8 @@ _SCALES = {
     "m2/s": {"cSt": 1e-06, "mm2/s": 1e-06},
     "Pa*s": {"cP": 0.001, "mPa*s": 0.001},
     "K": {"degC": 1.0, "degF": 0.555555555555556},
-    "rad/s": {"rpm": 0.10471975511966},
+    "rad/s": {"rpm": 0.10471975511966, "spm": 0.10471975511966},
+    "1/s": {"Hz": 1.0, "rpm": 1 / 60},
     "J/kg/K": {"kJ/kg/K": 1000.0},
     "J/kg": {"kJ/kg": 1000.0},
     "m3/m3": {"ppm": 1e-06},
@@ -158,8 +170,6 @@ def _pint_unit(unit: str) -> Any:
     spelt = unit.translate(_TYPOGRAPHY)
     for phrase, name in _PHRASES:
         spelt = re.sub(phrase, name, spelt)
-    if spelt.strip("° ").upper() == "API":
-        raise InputError("give a density, not an API gravity: it is 141,400 / (131.5 + °API) kg/m3 at 60 °F")
     if len(spelt) > 40 or not (spelt == "" or _UNIT.fullmatch(spelt)):
         raise InputError(f"unknown unit '{unit}'")
     spelt = re.sub(r"(?<=[^\W\d])\^?(-?\d)(?![^\W\d])", r"**\1", spelt)
@@ -180,6 +190,10 @@ def _spell(word: re.Match[str]) -> str:
 def _conversion(unit: str, si: str) -> tuple[float, float] | None:
     if unit in _SCALES.get(si, ()):
         return _SCALES[si][unit], _OFFSETS.get(unit, 0.0)
+    if unit.replace(".", "").lower() == "sg":
+        return (WATER_AT_60F, 0.0) if si == DENSITY.si else None
+    if any(scale_of(unit, other) for other, _ in SCALES):
+        return None
     if si in _VISCOSITIES and any(unit == other or unit in _SCALES[other] for other in _VISCOSITIES - {si}):
         return None  # a viscosity's kind is found by trying both
     return _ask_pint(unit, si)
@@ -202,14 +216,16 @@ def _ask_pint(unit: str, si: str) -> tuple[float, float] | None:
 
 def measures(unit: str, kind: Kind) -> bool:
     """Whether `unit` is one for this kind of quantity."""
-    return unit == kind.si or _conversion(unit, kind.si) is not None
+    return unit == kind.si or bool(scale_of(unit, kind.si)) or _conversion(unit, kind.si) is not None
 
 
 def conversion(unit: str, kind: Kind) -> tuple[float, float]:
     """Scale and offset such that SI = scale × value + offset."""
     if unit == kind.si:
         return 1.0, 0.0
-    if (found := _conversion(unit, kind.si)) is None:
+    if (found := _conversion(unit, kind.si)) is None and kind == FLYWHEEL_EFFECT:  # G may be a weight
+        found = (weight := _conversion(unit, "N*m2")) and (weight[0] / GRAVITY, 0.0)
+    if found is None:
         hint = f"; use one such as {kind.example}" if kind.si else ""
         raise InputError(f"'{unit}' is not a unit of {kind.name}{hint}")
     if kind == PRESSURE and re.match(r"m(Pa|illipascal)|мПа", unit):
@@ -223,7 +239,13 @@ def to_si(text: str, kind: Kind) -> float:
     """The SI value of text such as `700 mm`. Only 0 may go without its unit."""
     if kind == LENGTH and "+" in text and (chainage := _CHAINAGE.fullmatch(text.strip())):
         return float("".join(chainage.groups("")).replace(",", "."))  # km+m or 100 m + m: the digits run on
+    if kind == DENSITY:
+        text = re.sub(r"(?i)\s*(°? ?API|S\.?G\.?)[ =:]*(-?[\d.,]+)\s*", r"\2 \1", text)
     number, unit = split_quantity(text)
+    if curve := scale_of(unit, kind.si):
+        if math.isnan(value := float(curve(number))):
+            raise InputError(f"'{text}' is off that scale")
+        return value
     if not unit and kind.si:
         if number == 0 and kind != TEMPERATURE:
             return 0.0

@@ -4,18 +4,19 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from network.constants import ZERO_CELSIUS
 from network.declare import units
 from network.declare.base import Declaration, Either
 from network.declare.quantities import Quantity, Temperature
-from network.declare.table import Column, Columns, Table
+from network.declare.table import Column, Columns, Table, is_table
 from network.errors import InputError
 from network.oil import correlations
 
 TEMPERATURE = Column("temperature", units.TEMPERATURE, ("t", "temp"))
 LEAST_WALTHER = 0.4e-6  # m²/s; below 0.3 cSt its double logarithm does not exist
+_60F = ZERO_CELSIUS + 28 / 1.8
 _SCATTER = 1.05  # a laboratory's; a greater step the wrong way is a slip
 _DENSITY_SCATTER = 1.002
 _FASTEST_EXPANSION = 0.01  # 1/K; oils have under 0.001, and liquefied gases 0.003
@@ -91,13 +92,25 @@ def check_trends(declaration: Declaration, *keys: str) -> None:
                 raise error.within(key) from None
 
 
+def is_api_gravity(value: Any) -> bool:
+    return isinstance(value, str) and "api" in value.lower() and not is_table(value)
+
+
 class CrudeDensity(Declaration):
     """The density of crude oil at any temperature t, from that at 20 °C: ρ = ρ₂₀ − (1.825 − 0.00131 ρ₂₀)(t − 20)."""
 
     law: Literal["crude"]
     """`crude`."""
     at_20c: Annotated[float, Quantity(units.DENSITY, least=600, most=1100)]
-    """The density at 20 °C."""
+    """The density at 20 °C, or the API gravity."""
+
+    @field_validator("at_20c", mode="before")
+    @classmethod
+    def _from_60f(cls, value: Any) -> Any:
+        if not is_api_gravity(value):
+            return value
+        at_zero = correlations.density(_60F, 0.0)  # the law is linear in the density at 20 °C
+        return (units.to_si(value, units.DENSITY) - at_zero) / (correlations.density(_60F, 1.0) - at_zero)
 
 
 class CrudeLaw(Declaration):

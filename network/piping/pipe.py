@@ -1,17 +1,30 @@
 """Pipes as the user declares them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from network.declare import units
-from network.declare.base import Declaration, Name
-from network.declare.quantities import Bore, Length, NonNegative, Positive, PositivePressure, Pressure, Quantity
+from network.declare.base import TABLE_OR_VALUE, Declaration, Name
+from network.declare.quantities import (
+    Bore,
+    Length,
+    Modulus,
+    NonNegative,
+    Positive,
+    PositivePressure,
+    Pressure,
+    Quantity,
+)
 from network.declare.table import Column, Columns, Table
 from network.drag.reducer import DragReducer
 from network.errors import InputError
 from network.fluid import Fluid
 from network.heat.surroundings import Ambient, Burial, Layer
+from network.piping.line_pipe import design_pressure, grade_of, outside_of_size, wall_of_schedule
 from network.piping.wall import Anchoring, Material
 
 Route = Annotated[
@@ -31,8 +44,25 @@ Creep = Annotated[
         least_rows=1,
     ),
 ]
+PressureRange = Annotated[
+    Annotated[Table, Columns(Column("cycles", aliases=("n",)), Column("range", units.PRESSURE, ("pressure range",)))]
+    | Modulus,
+    TABLE_OR_VALUE,
+]
+BORE_KEYS, WALL_KEYS = ("diameter", "size", "outside_diameter"), ("wall_thickness", "schedule", "sdr")
 FRICTION_KEYS = ("friction_factor", "roughness", "hazen_williams")
 HEAT_LOSS_KEYS = ("heat_transfer", "insulation", "burial", "surface_coefficient")
+
+
+_ROUNDED = 1.005  # a data sheet's MAOP may be rounded up
+
+
+@contextmanager
+def _key(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(name) from None
 
 
 class PipeSpec(Declaration):
@@ -42,7 +72,19 @@ class PipeSpec(Declaration):
     """
 
     diameter: Annotated[float, Quantity(units.BORE, least=1e-4, most=30)] | None = None
-    """Inner diameter. Required."""
+    """Inner diameter. Without it, give `size` or `outside_diameter`, and the wall."""
+    size: str | None = None
+    """Nominal size, such as `NPS 24` or `DN500`."""
+    outside_diameter: Annotated[float, Quantity(units.BORE, least=1e-4, most=30)] | None = None
+    """Of the pipe itself, without any coating."""
+    schedule: str | None = None
+    """Instead of `wall_thickness`: such as `40`, `STD`, `XS` or `10S`."""
+    sdr: Annotated[float, Quantity(above=2, most=200)] | None = None
+    """Instead of `wall_thickness`: the outside diameter over the wall."""
+    grade: str | None = None
+    """Such as `X65`, `L450`, `B` or `PE100`, or a steel's yield strength. It gives the `material` too."""
+    design_factor: Annotated[float, Quantity(above=0, most=1)] | None = None
+    """With `grade` it gives the MAOP, by Barlow's formula. Include any factors for the seam and for temperature."""
     wave_speed: Annotated[float, Quantity(units.VELOCITY, least=1, most=10_000)] | None = None
     """Speed of a pressure wave. Without it, give `wall_thickness` and `material`."""
     wall_thickness: Bore | None = None
@@ -67,6 +109,8 @@ class PipeSpec(Declaration):
     """Maximum allowable operating pressure."""
     min_pressure: Pressure | None = None
     """The least pressure allowed at any of its points, in steady flow and in transients."""
+    max_pressure_range: PressureRange | None = None
+    """Against fatigue: how far the pressure at a point may vary, or a table of that by the number of cycles."""
     fluid: Fluid | None = None
     """The batch that fills it, if that is not the case's fluid. It stays in place during a transient."""
     ambient: Ambient | None = None
@@ -86,6 +130,49 @@ class PipeSpec(Declaration):
     drag_reducer: DragReducer | None = None
     """The least dose in this pipe. It travels on to the next running pump."""
 
+    @model_validator(mode="after")
+    def _from_data_sheet(self) -> Self:
+        """What follows from other keys is filled in but not marked as given, so that it follows them in a variant."""
+        if not (self.size or self.outside_diameter or self.schedule or self.sdr or self.grade):
+            return self
+        given = {key: getattr(self, key) if key in self.model_fields_set else None for key in PipeSpec.model_fields}
+        for keys in (BORE_KEYS, WALL_KEYS):
+            if len(both := [key for key in keys if given[key] is not None]) > 1:
+                raise InputError(f"give either {both[0]} or {both[1]}, not both", (both[1],))
+        with _key("grade"):
+            grade = grade_of(self.grade) if self.grade else None
+        material = given["material"] or (grade and Material.read(grade.material))
+        outside, wall, bore = given["outside_diameter"], given["wall_thickness"], given["diameter"]
+        with _key("size"):
+            outside = outside_of_size(self.size, material, bool(self.sdr)) if self.size else outside
+        with _key("schedule"):
+            wall = wall_of_schedule(self.schedule, outside) if self.schedule and outside else wall
+        if self.sdr:
+            wall = outside / self.sdr if outside else bore and bore / (self.sdr - 2)
+        if outside and wall and (bore := outside - 2 * wall) <= 0:
+            raise InputError("leaves the pipe no bore; check its unit", ("wall_thickness",))
+        self.__dict__.update(material=material, diameter=bore, wall_thickness=wall)
+        if grade and self.design_factor and bore and wall:
+            most = design_pressure(grade, self.design_factor, bore + 2 * wall, wall)
+            if (given["maop"] or 0.0) > _ROUNDED * most:
+                raise InputError(f"is above the {most / 1e6:.4g} MPa that the wall and the grade allow", ("maop",))
+            self.__dict__.update(maop=given["maop"] or most)
+        return self
+
+    def _check_data_sheet(self) -> None:
+        if self.schedule and not (self.size or self.outside_diameter):
+            raise InputError("goes with `size` or `outside_diameter`", ("schedule",))
+        if self.wall_thickness is None and (self.size or self.outside_diameter or self.grade):
+            raise InputError("needs wall_thickness, schedule or sdr")
+        if self.design_factor and not self.grade:
+            raise InputError("goes with `grade`", ("design_factor",))
+        if self.grade and self.maop is None:
+            raise InputError("needs `design_factor`, such as 0.72, or else the `maop`", ("grade",))
+        if isinstance(curve := self.max_pressure_range, Table) and (
+            curve.rows.min() <= 0 or (np.diff(curve.columns[1]) >= 0).any()
+        ):
+            raise InputError("its values must be positive, and its ranges must fall", ("max_pressure_range",))
+
     def _check_heat(self) -> None:
         self._at_most_one("burial", "surface_coefficient")
         if self.heat_transfer is not None and has_surroundings(self):
@@ -100,6 +187,7 @@ class PipeSpec(Declaration):
             raise InputError("is less than the pipe's outer radius", ("burial", "depth"))
 
     def _check_complete(self) -> None:
+        self._check_data_sheet()
         if self.diameter is None:
             raise InputError("this key is required", ("diameter",))
         self._exactly_one(*FRICTION_KEYS)

@@ -19,6 +19,7 @@ MATERIALS = {
     "copper": (120e9, 0.34),
     "concrete": (30e9, 0.15),
     "asbestos_cement": (24e9, 0.30),
+    "grp": (20e9, 0.25),  # round the hoop; makes differ by a factor of two
     "pvc": (3.0e9, 0.42),
     "hdpe": (1.1e9, 0.45),
 }

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from devices.base import behaviour
-from network.declare.base import under_atmosphere
+from devices.pumps.pump import Pump
+from devices.valves.check_valve import CheckValve
+from network.declare.base import given_keys, under_atmosphere
 from network.errors import InputError, Place, unknown
 from network.fluid import Fluid, fluid_in_month
 from network.graph import Network
 from network.heat.surroundings import MONTHS
+from network.node import Node
 from network.notes import Note
 from scenarios.declare import siting, variants
 from scenarios.declare.case import CaseSpec, derived, scenarios_of
@@ -31,6 +34,20 @@ def fluid_of(case: CaseSpec) -> Fluid:
         return fluid_in_month(case.fluid, _month(case))
     except InputError as error:
         raise error.within("fluid", "rheology") from None
+
+
+def _add_check_valves(parts: Parts) -> None:
+    for name, pump in list(parts.devices.items()):
+        if not isinstance(pump, Pump) or pump.check_valve is False or pump.to not in parts.nodes:
+            continue
+        outlet, valve, after = f"{name}.outlet", f"{name}.check", parts.nodes[pump.to]
+        if outlet in parts.nodes or valve in parts.devices:
+            raise InputError(f"needs the names '{outlet}' and '{valve}' for itself", ("devices", name, "check_valve"))
+        shared = ("elevation", "coordinates", "max_pressure")
+        parts.nodes[outlet] = Node(**{key: value for key, value in given_keys(after).items() if key in shared})
+        keys = {} if pump.check_valve is True else given_keys(pump.check_valve)
+        parts.devices[name] = pump.model_copy(update={"to": outlet})
+        parts.devices[valve] = CheckValve(from_=outlet, to=pump.to, **keys)
 
 
 def _assemble(case: CaseSpec) -> Model:
@@ -61,6 +78,7 @@ def _assemble(case: CaseSpec) -> Model:
     if case.epanet:
         imported = import_network(case.epanet)
         shut_offs, junctions = follow_pumps(imported, parts.devices), follow_elevations(imported, parts.nodes)
+    _add_check_valves(parts)
     probes = siting.give_nodes(parts, case.probes)
     network = Network(fluid_of(case), parts.nodes, parts.pipes, parts.devices, case.atmosphere, _month(case))
     groups, controls = parts.groups | case.groups, parts.controls | case.controls

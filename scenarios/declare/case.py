@@ -11,7 +11,7 @@ from network.declare.base import Declaration, Name, given_keys, under_atmosphere
 from network.declare.quantities import MarkedPressure, Quantity
 from network.declare.units import PRESSURE
 from network.errors import InputError, Place
-from network.fluid import Fluid
+from network.fluid import Fluid, default_temperature, density_at
 from network.heat.surroundings import Month
 from network.node import Node
 from network.piping.pipe import Pipe, PipeSpec
@@ -19,8 +19,9 @@ from scenarios.declare import variants
 from scenarios.declare.limits import Limits
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.declare.line.line import Line
+from scenarios.declare.line.throughput import YEAR, StatedFlow, volume_flow
 from scenarios.declare.studies.oil import DoseSearch, PreheatSearch, WaxyFlow
-from scenarios.declare.studies.pipework import Forces, Vibration
+from scenarios.declare.studies.pipework import Forces, Resonance, Vibration
 from scenarios.declare.studies.placement import PlacementSearch
 from scenarios.declare.studies.reliability import Reliability
 from scenarios.declare.studies.sizing import SizeSearch
@@ -111,6 +112,8 @@ class CaseSpec(Declaration):
     """The outage log and the standby pumps for `assess reliability`."""
     vibration: Vibration | None = None
     """The exposed spans for `assess vibration`."""
+    resonance: Resonance | None = None
+    """The source and the frequencies for `assess resonance`."""
     forces: Forces | None = None
     """The straight runs for `assess forces`."""
 
@@ -155,6 +158,10 @@ class CaseSpec(Declaration):
         if self.limits.standstill and self.line is None:
             raise InputError("goes with a `line`", ("limits", "standstill"))
         self.__dict__.update(under_atmosphere(given_keys(self), self.atmosphere))
+        if (line := self.line) and line.throughput and isinstance(line.throughput, StatedFlow):
+            density = float(density_at(self.fluid, line.inlet.temperature or default_temperature(self.fluid)))
+            flow = volume_flow(line.throughput, density, line.working_days or YEAR)
+            self.__dict__["line"] = line.model_copy(update={"throughput": flow})
         return self
 
     @model_serializer(mode="wrap", when_used="json")

@@ -1,9 +1,13 @@
 """The `limits` key of a case."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import model_validator
 
 from network.declare.base import Declaration
 from network.declare.quantities import PressureDifference, Quantity
+from network.declare.units import PRESSURE
 
 
 class Limits(Declaration):
@@ -19,3 +23,14 @@ class Limits(Declaration):
     """Whether a `line` that is shut in and full must keep its MAOP. By default only `place` asks that."""
     pump_curve: bool | None = None
     """Whether pumps must run between the ends of their curves in normal running. By default only `place` asks that."""
+    pulsation: Annotated[float, Quantity(PRESSURE, above=0)] | None = None
+    """The most by which a displacement pump or a cycling demand may make the pressure swing, from peak to peak."""
+    relative_pulsation: Annotated[float, Quantity(above=0, most=1)] | None = None
+    """The same as a share of the mean absolute pressure at each place. `pulsation: 2 %` gives this too."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_unit(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and str(data.get("pulsation")).strip().endswith("%"):
+            return {"relative_pulsation" if key == "pulsation" else key: value for key, value in data.items()}
+        return data

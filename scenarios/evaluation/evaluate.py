@@ -1,7 +1,7 @@
 """The one way in which a case is solved, simulated and judged."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,9 +17,10 @@ from scenarios.declare.case import CaseSpec, overlay_of
 from scenarios.declare.limits import Limits
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.declare.line.line import Line
+from scenarios.declare.line.throughput import volume_flow
 from scenarios.declare.line.train import Train
 from scenarios.evaluation.final_state import recorded_final_checks, with_final_state
-from scenarios.evaluation.grid_error import by_limit, doubted, with_errors
+from scenarios.evaluation.grid_error import by_limit, doubted, with_errors, worse_of
 from scenarios.evaluation.limits import (
     Check,
     Verdict,
@@ -30,6 +31,7 @@ from scenarios.evaluation.limits import (
     judge_throughput,
     verdict_of,
 )
+from scenarios.evaluation.pulsation import sustained_checks
 from scenarios.evaluation.scrutiny import Rigour, Scrutiny, stopped_checks
 from scenarios.evaluation.standstill import add_standstill
 from scenarios.evaluation.train import at_position, named, positions_of, severity_of, worst_of_each
@@ -166,25 +168,34 @@ def _of_train(case: CaseSpec, found: Mapping[TrainPosition, Outcome]) -> Outcome
 
 
 def steady_outcome(
-    case: CaseSpec, positions: Sequence[TrainPosition] | None = None, as_if_full: bool = False
+    case: CaseSpec, positions: Sequence[TrainPosition] | None = None, as_if_full: bool = False, closely: bool = True
 ) -> Outcome:
     """Normal running, with the line's throughput as the last check if it has one.
 
-    A train of batches is judged all along its way, or at these `positions`.
+    A train of batches is judged all along its way, or at these `positions`. `closely` is for any pulsation.
     """
     if positions := positions or positions_of(case):
         return _of_train(
-            case, {position: steady_outcome(at_position(case, position), None, as_if_full) for position in positions}
+            case,
+            {
+                position: steady_outcome(at_position(case, position), None, as_if_full, closely)
+                for position in positions
+            },
         )
     result, line = steady_result(case, as_if_full=as_if_full), case.line
     checks = judge(result, case.limits)
+    if model_of(case).cycles:
+        with located(case), suppress(SlackLineError):
+            checks = worse_of(checks, sustained_checks(model_of(case), Scenario(), case.limits, closely))
     if case.limits.pump_curve:
         checks += judge_curves(result, _curve_flows(case))
     if line is not None and case.limits.standstill:
         add_standstill(case, result)
         checks += filter(None, [judge_standstill(result)])
     if line is not None:
-        check = judge_throughput(result, model_of(case).line_pipes[-1], line.throughput or 0.0)
+        last = model_of(case).line_pipes[-1]
+        least = volume_flow(line.throughput or 0.0, float(steady_state(model_of(case)).port(last)["density"]))
+        check = judge_throughput(result, last, float(least))
         # A back-pressure valve can keep any line full by shutting, which must not pass for a design.
         if line.throughput or (line.outlet.control and not check.holds):
             checks.append(check)

@@ -21,6 +21,8 @@ _OF_THE_WHOLE = (
     "standstill",
     "throughput",
     "protection",
+    "pulsation",
+    "pressure_range",
 )  # each has one check, at its worst place
 _HALVINGS = 4
 _NEGLIGIBLE = 1e-5  # of a limit, or of the swing
@@ -29,6 +31,20 @@ _NEGLIGIBLE = 1e-5  # of a limit, or of the swing
 def by_limit(checks: Iterable[Check]) -> dict[tuple[str, str], Check]:
     """So that the checks of two runs can be paired."""
     return {(check.limit, "" if check.limit in _OF_THE_WHOLE else check.place): check for check in checks}
+
+
+def worse_of(checks: Sequence[Check], others: Sequence[Check]) -> list[Check]:
+    """Each limit has the worse of the two."""
+    found = by_limit(checks)
+    for key, check in by_limit(others).items():
+        own = found.get(key)
+        if own is None or (check.holds, not check.established, check.margin) < (
+            own.holds,
+            not own.established,
+            own.margin,
+        ):
+            found[key] = check
+    return list(found.values())
 
 
 def _padded(result: xr.Dataset) -> xr.Dataset:

@@ -33,8 +33,8 @@ class Check:
     """One limit at its worst place and time. Values are SI, and pressures gauge."""
 
     limit: str
-    """`maop`, `surge`, `min_pressure`, `suction`, `vapour`, `throughput`, `standstill`, `pump_curve` or `protection`,
-    or a device's own."""
+    """`maop`, `surge`, `min_pressure`, `suction`, `vapour`, `throughput`, `standstill`, `pump_curve`, `protection`,
+    `pulsation` or `pressure_range`, or a device's own."""
     holds: bool
     """Whether the limit is known to be kept."""
     value: float
@@ -229,6 +229,23 @@ def _worse(on_pipe: Check | None, at_node: Check | None) -> Check | None:
     return on_pipe or at_node
 
 
+def worst_of_places(limit: str, result: xr.Dataset, points: Margins, nodes: Margins | None = None) -> list[Check]:
+    """One check, or none if the limit applies nowhere."""
+    check = _worse(_worst(limit, result, points, "point"), nodes and _worst(limit, result, nodes, "node"))
+    return [check] if check else []
+
+
+def _of_ranges(result: xr.Dataset) -> Iterator[Check]:
+    if "pressure_range_allowed" not in (of := result.variables):
+        return
+    high, low, allowed = (of[f"pressure_{name}"].values for name in ("max", "min", "range_allowed"))
+    times = np.maximum(of["time_of_max"].values, of["time_of_min"].values)
+    for check in worst_of_places("pressure_range", result, Margins(high - low, allowed, True, times)):
+        count = Figure(float(result["pressure_cycles"].sel(link=check.place)), form=".0f")
+        wording = "cycles of over a quarter of this range: {count}"
+        yield remarked(check, warning("cycles_counted", "", wording, count=count)) if count.value else check
+
+
 def _of_pressures(result: xr.Dataset, points: dict[str, Margins], nodes: dict[str, Margins]) -> Iterator[Check]:
     for limit in points | nodes:
         on_pipe = _worst(limit, result, points[limit], "point") if limit in points else None
@@ -308,7 +325,13 @@ def judge(result: xr.Dataset, limits: Limits) -> list[Check]:
     """Every limit that applies to a steady or transient result."""
     points, nodes = pressure_margins(result, limits)
     vapour = _vapour(result, limits, points.pop("vapour"), nodes.pop("vapour"))
-    return [*_of_pressures(result, points, nodes), vapour, *_of_pumps(result), *_of_devices(result)]
+    return [
+        *_of_pressures(result, points, nodes),
+        vapour,
+        *_of_ranges(result),
+        *_of_pumps(result),
+        *_of_devices(result),
+    ]
 
 
 def judge_throughput(steady: xr.Dataset, pipe: str, least: float) -> Check:

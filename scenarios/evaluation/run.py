@@ -8,6 +8,7 @@ from network.errors import InputError, SolverError
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.evaluation.evaluate import Outcome, Progress, scenario_outcome, steady_outcome
+from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.grid_error import by_limit
 from scenarios.evaluation.limits import Check, Verdict, judge, verdict_of
 from scenarios.evaluation.train import at_position
@@ -82,9 +83,10 @@ def run_case(
     progress: Progress | None = None,
     stop_at_failure: bool = True,
 ) -> RunResults:
-    steady, scenarios = steady_outcome(case), {}
+    steady, scenarios, fatigue = steady_outcome(case), {}, Fatigue(case)
     for name, scenario in ({} if steady_only else scenarios_of(case)).items():
-        scenarios[name] = outcome = scenario_outcome(case, name, scenario, progress and partial(progress, name))
+        outcome = scenario_outcome(case, name, scenario, progress and partial(progress, name))
+        scenarios[name] = fatigue.add(scenario, outcome)
         if outcome.failure and stop_at_failure:
             raise SolverError(outcome.failure)
     verification = {

@@ -14,8 +14,9 @@ import xarray as xr
 from network.notes import Figure, add_notes, warning
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.final_state import add_final_pressures, final_checks, is_narrow, with_final_state
-from scenarios.evaluation.grid_error import by_limit, doubted, settled, with_errors
+from scenarios.evaluation.grid_error import by_limit, doubted, settled, with_errors, worse_of
 from scenarios.evaluation.limits import Check, in_doubt, judge, judge_protections, remarked, verdict_of
+from scenarios.evaluation.pulsation import sustained_checks
 from transient.ending import Ending, acts_alike, find_ending, watch_closely
 from transient.extremes import excess, swing_of
 from transient.model import Model
@@ -236,4 +237,6 @@ class Scrutiny:
             )
             note = warning("pocket_still_closing", "", wording, time=Figure(float(ending.times[-1]), "s", ".0f"))
             checks = [in_doubt(each, note) if each.limit == "surge" and each.holds else each for each in checks]
-        return with_final_state(checks, final_checks(ending, self.limits, coarser))
+        sustained = sustained_checks(self.transient.model, self.scenario, self.limits, self.rigour == "full")
+        checks = with_final_state(checks, final_checks(ending, self.limits, coarser))
+        return worse_of(checks, [replace(check, final=True) for check in sustained])

@@ -9,17 +9,19 @@ import networkx as nx
 import numpy as np
 import xarray as xr
 
+from devices.registry import PUMP_TYPES
 from network.constants import GRAVITY
 from network.declare.table import Array
 
 _SHALLOW = 2e4  # Pa
-_ONE_WAY = ("check_valve", "pressure_reducing_valve", "pressure_sustaining_valve", "back_pressure_valve")
+_ONE_WAY = ["check_valve", "pressure_reducing_valve", "pressure_sustaining_valve", "back_pressure_valve"]
+_ONE_WAY += ["displacement_pump"]
 
 
 def _drain_levels(of: dict[str, np.ndarray], ends: np.ndarray, heads: Array, leaks: list[int]) -> Array:
     """For each node, the lowest head to which it can drain."""
     towards, levels = nx.empty_graph(len(heads), nx.DiGraph), np.where(of["node_is_reservoir"] == 1, heads, np.inf)
-    outlets = np.append(ends[of["link_type"] == "pump", 0], leaks).astype(int)
+    outlets = np.append(ends[np.isin(of["link_type"], PUMP_TYPES), 0], leaks).astype(int)
     outlets = outlets[of["node_is_reservoir"][outlets] == 0]
     levels[outlets] = of["node_elevation"][outlets]
     towards.add_edges_from(ends[:, ::-1].tolist())
@@ -74,7 +76,7 @@ def may_run_slack(result: xr.Dataset, margins: Array) -> tuple[np.ndarray, np.nd
         is_first.cumsum() - 1,
         np.column_stack([np.flatnonzero(is_first), np.flatnonzero(np.roll(is_first, -1))]),
     )
-    ends, pumped = ends[: len(at_ends)], ends[of["link_type"] == "pump"].ravel()
+    ends, pumped = ends[: len(at_ends)], ends[np.isin(of["link_type"], PUMP_TYPES)].ravel()
     points = of["elevation"] + of["vapour_pressure"] / (of["density"] * GRAVITY) >= levels[ends].min(axis=1)[pipe]
     nodes = np.zeros(len(levels), bool)
     nodes[ends[points[at_ends]]] = True

@@ -13,6 +13,7 @@ import networkx as nx
 import numpy as np
 import xarray as xr
 
+from devices.pumps.displacement import DisplacementPump
 from devices.pumps.pump import Pump
 from devices.valves.check_valve import CheckValve
 from devices.valves.regulating import RegulatingValveSpec
@@ -75,7 +76,9 @@ def _into_branches(model: Model, steady: xr.Dataset, pressure: Array) -> None:
         device = network.devices.get(name)
         if name not in model.line_pipes and not isinstance(device, Pump | RegulatingValveSpec):
             open_ways.add_edges_from(
-                [(start, end, name), (end, start, name)][: 1 if isinstance(device, CheckValve) else 2]
+                [(start, end, name), (end, start, name)][
+                    : 1 if isinstance(device, CheckValve | DisplacementPump) else 2
+                ]
             )
     for node in (reached := [node for node in known if node in open_ways]):
         for _, other, name in () if is_reservoir(network.nodes[node]) else open_ways.out_edges(node, keys=True):

@@ -20,6 +20,7 @@ from scenarios.declare.case import CaseSpec, derived, scenarios_of
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.declare.line.line import stations_of
 from scenarios.evaluation.evaluate import Outcome, scenario_outcome, steady_outcome, warnings_in
+from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.limits import Check, Margins, pressure_margins
 from scenarios.evaluation.scrutiny import Rigour
 from transient.scenario import Scenario
@@ -139,17 +140,15 @@ def varied(case: CaseSpec, changes: Mapping[Any, Any]) -> CaseSpec:
 def outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Outcome]]:
     """The steady state, and then each scenario."""
     case = varied(variant.case, variant.changes)
+    fatigue = Fatigue(case)
     if variant.steady:
-        yield case, None, steady_outcome(case, variant.positions)
+        yield case, None, steady_outcome(case, variant.positions, closely=variant.rigour == "full")
     for name, scenario in (scenarios_of(case) if variant.scenarios is None else variant.scenarios).items():
         # A study keeps every core busy with trials of its own.
-        yield (
-            case,
-            name,
-            scenario_outcome(
-                case, name, scenario, histories=False, threads=1, rigour=variant.rigour, positions=variant.positions
-            ),
+        outcome = scenario_outcome(
+            case, name, scenario, histories=False, threads=1, rigour=variant.rigour, positions=variant.positions
         )
+        yield case, name, fatigue.add(scenario, outcome)
 
 
 def _pressure_scale(result: xr.Dataset, case: CaseSpec) -> float:

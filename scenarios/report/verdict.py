@@ -14,6 +14,8 @@ TITLES = {
     "min_pressure": "Least pressure",
     "suction": "Suction pressure",
     "vapour": "Vapour pressure",
+    "pulsation": "Pulsation",
+    "pressure_range": "Pressure range",
     "standstill": "Standstill pressure",
     "throughput": "Throughput",
     "pump_curve": "Flow on the pump curve",

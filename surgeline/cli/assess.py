@@ -5,7 +5,7 @@ import typer
 from surgeline.cli.options import CaseFile, Debug, Out
 from surgeline.cli.status import analyse
 
-app = typer.Typer(help="Assess a line's reliability, its exposed spans or its pipe forces.", no_args_is_help=True)
+app = typer.Typer(help="Assess a line's reliability, resonances, exposed spans or pipe forces.", no_args_is_help=True)
 
 
 @app.command()
@@ -24,3 +24,9 @@ def vibration(case: CaseFile, out: Out = None, debug: Debug = False) -> None:
 def forces(case: CaseFile, out: Out = None, debug: Debug = False) -> None:
     """Find the unbalanced transient forces on straight runs between bends."""
     analyse("assess_forces", case, out, debug)
+
+
+@app.command()
+def resonance(case: CaseFile, out: Out = None, debug: Debug = False) -> None:
+    """Find the line's frequency response, with and without its dampers."""
+    analyse("assess_resonance", case, out, debug)

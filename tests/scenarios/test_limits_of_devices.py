@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from devices.pumps import radial
+from devices.pumps.families import RADIAL
 from surgeline import Case, InputError
 from tests.transient.systems import RHO, VAPOUR, G, case, event, rising_main
 
@@ -107,7 +107,7 @@ def test_a_sump_that_is_left_at_the_datum_does_not_pass_for_suction_head():
 
 ANGLES = np.linspace(0, 2 * math.pi, 73)
 OWN_TABLE = {"curve": None, "rated_flow": 0.25, "rated_head": 100}
-OWN_TABLE["suter"] = np.column_stack([np.degrees(ANGLES), radial.wh(ANGLES), radial.wb(ANGLES)])
+OWN_TABLE["suter"] = np.column_stack([np.degrees(ANGLES), RADIAL.wh(ANGLES), RADIAL.wb(ANGLES)])
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import model_validator
 
 from devices.base import Command, Order, move
+from network.cycle import DemandTable
 from network.declare import units
 from network.declare.base import Declaration, Name
 from network.declare.quantities import Flow, NonNegative, Position, Pressure, Quantity, Time, resolved
@@ -22,6 +23,7 @@ Verb = Literal[
 PressureSchedule = Annotated[
     Table, Columns(Column("time", units.TIME, ("t",)), Column("pressure", units.PRESSURE, ("p",)), least_rows=1)
 ]
+_SCHEDULES = ("pressure_schedule", "demand_schedule")
 if TYPE_CHECKING:  # the solver never meets `auto`: `command_of` refuses it
     RampTime = float
 else:
@@ -55,6 +57,8 @@ class Event(Action):
     """For a station: the delay from each pump to the next."""
     demand: Flow | None = None
     """With `set` on a node: its new demand."""
+    demand_schedule: DemandTable | None = None
+    """Instead of one ramp of a demand: `[time, demand]` rows, with time counted from `at`."""
     pressure: Pressure | None = None
     """With `set` on a reservoir: its new pressure. On a regulating valve or a controller: its new set point."""
     head: Position | None = None
@@ -68,15 +72,16 @@ class Event(Action):
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
-        self._at_most_one("to", "schedule", "demand", "pressure", "head", "flow", "pressure_schedule")
-        self._at_most_one("over", "schedule", "pressure_schedule")
-        if self.pressure_schedule is not None and self.pressure_schedule.rows[0, 0] < 0:
-            raise InputError("times cannot be negative", ("pressure_schedule",))
+        self._at_most_one("to", "schedule", "demand", "pressure", "head", "flow", *_SCHEDULES)
+        self._at_most_one("over", "schedule", *_SCHEDULES)
+        for key in _SCHEDULES:
+            if (table := getattr(self, key)) is not None and table.rows[0, 0] < 0:
+                raise InputError("times cannot be negative", (key,))
         if self.action == "reset" and (self.to is not None or self.schedule is not None):
             raise InputError("takes `over`, but no `to` or `schedule`", ("action",))
         if self.node and self.action != "reset" and self.pressure is None and self.pressure_schedule is None:
             raise InputError("goes with a new `pressure` for a controller", ("node",))
-        values = (self.demand, self.pressure, self.head, self.flow, self.pressure_schedule)
+        values = (self.demand, self.pressure, self.head, self.flow, self.pressure_schedule, self.demand_schedule)
         if self.action != "set" and any(each is not None for each in values):
             raise InputError("a demand, pressure, head or flow goes with the action `set`", ("action",))
         if sets_value(self) and self.over == "auto":
@@ -86,11 +91,14 @@ class Event(Action):
         return self
 
 
+def sets_demand(event: Event) -> bool:
+    return event.demand is not None or event.demand_schedule is not None
+
+
 def sets_value(event: Event) -> bool:
     """Whether it changes a reservoir, a demand or a set point, and gives no order to a device."""
-    return event.action == "reset" or any(
-        each is not None for each in (event.demand, event.pressure, event.head, event.flow, event.pressure_schedule)
-    )
+    others = event.pressure, event.head, event.flow, event.pressure_schedule
+    return event.action == "reset" or sets_demand(event) or any(each is not None for each in others)
 
 
 def ramps_of(event: Event, own: float) -> list[Order]:
@@ -101,7 +109,7 @@ def ramps_of(event: Event, own: float) -> list[Order]:
 
 def length_of_event(event: Event) -> float:
     """From its time to the end of its ramp or schedule."""
-    schedule = event.pressure_schedule if event.schedule is None else event.schedule
+    schedule = event.schedule or event.pressure_schedule or event.demand_schedule
     return event.over or (0.0 if schedule is None else float(schedule.rows[-1, 0]))
 
 
@@ -119,6 +127,6 @@ def action_note(action: Action) -> Note:
         for key, unit in (("demand", "m³/h"), ("pressure", "kPa"), ("head", "m"), ("flow", "m³/h")):
             if (value := getattr(action, key)) is not None:
                 wording, figures[key] = f"set {key} to {{{key}}}{ramp}", Figure(value, unit, "g")
-        if action.schedule is not None or action.pressure_schedule is not None:
+        if action.schedule or action.pressure_schedule or action.demand_schedule:
             wording = f"{action.action} by schedule"
     return Note(action.action, "", wording, figures)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from devices.base import Order
+from devices.base import Command, Order, move
 from network.constants import GRAVITY
 from network.errors import InputError
 from network.solver.port import COASTING
@@ -59,6 +59,9 @@ class _Packer:
             return []
         if not sets_value(event):
             return self.to_devices(event, event.at, index)
+        if event.demand_schedule is not None:
+            orders = move(Command(event.action, schedule=event.demand_schedule), None)
+            return [self.order(self.nodal.boundary_index[event.device], each, event.at, index) for each in orders]
         target = event.demand if event.pressure is None else event.pressure
         site = self.steady.site(event.device)
         if event.head is not None:

@@ -33,7 +33,9 @@ class NodalSystem:
         names = list(steady.port_index)
         self.port_index = {names[index]: at for at, index in enumerate(kept.tolist())}
         moved = {event.device for event in scenario.events if model.sets_node(event)}
-        drawn = {event.device for event in scenario.events if (event.demand or 0.0) > 0}
+        cycling = {name for name, node in model.network.nodes.items() if node.demand_cycle is not None}
+        drawn = {event.device for event in scenario.events if (event.demand or 0.0) > 0 or event.demand_schedule}
+        moved, drawn = moved | cycling, drawn | cycling
         orifices = self._plain_orifices(steady, steady.ports[kept], moved)
         changing = [name for name in model.network.nodes if name in moved or name in orifices]
         self.boundary_index = {name: at for at, name in enumerate(changing, len(kept))}
@@ -106,7 +108,7 @@ class NodalSystem:
             if node.demand_law == "orifice" and pressure <= 0 and (draws_later or (node.demand or 0.0) > 0):
                 cause = f"an orifice cannot draw this demand at the steady pressure of {pressure / 1e3:.4g} kPa"
                 raise InputError(cause, ("nodes", name, "demand_law"))
-            device = boundaries.demand(max(pressure, 0.0) if node.demand_law == "orifice" else 0.0)
+            device = boundaries.demand(node, max(pressure, 0.0) if node.demand_law == "orifice" else 0.0)
             port["setting"], port["flow"] = node.demand or 0.0, self.junctions["demand"][index] / port["weight"]
             self.junctions["demand"][index] = 0.0
         port["flow_before"] = port["flow"]

@@ -88,6 +88,16 @@ def _of_sizes(search: Search, shown: Display) -> Iterator[Note]:
 def _warnings(found: SizingFindings, shown: Display) -> Iterator[Note]:
     if found.run.holds:
         yield from _of_sizes(found.searches[0], shown)
+    for at, point in found.better_inlets.items():
+        variables = found.searches[0].space.variables
+        size = next(k for k, each in enumerate(variables) if each.item is variables[at].item)
+        wording = "its given inlet is what {effect}: {size} would hold with an {inlet}; make its diameter `auto`"
+        figures = {
+            "size": words.amount(variables[size].key, point[size], shown),
+            "inlet": words.amount("inlet_diameter", point[at], shown),
+        }
+        effect = "makes it so large" if found.run.holds else "leaves no size that holds"
+        yield warning("inlet_governs", variables[at].item.name, wording, effect=effect, **figures)
     if failures := [trial.failure for search in found.searches for trial in search.trials.values() if trial.failure]:
         wording = "the solver failed on {count} of the designs tried, which count as infeasible: {why}"
         yield warning("trials_failed", "", wording, count=counted(len(failures)), why=failures[0])

@@ -13,12 +13,15 @@ from scenarios.report.verdict import VERDICTS, describe, shown_for, worst_checks
 from scenarios.studies.sizing.search import Search
 
 LABELS = {"count": "elements", "volume": "vessel volume", "kv": "Kv", "flywheel": "flywheel", "over": "duration"}
-LABELS |= {"inflow_diameter": "inflow orifice"}
+LABELS |= {"inflow_diameter": "inflow orifice", "cv": "Cv", "diameter": "tank diameter"}
 _PHRASES = {
     "inflow_diameter": "inflow orifice {}",
     "outflow_diameter": "outflow orifice {}",
     "count": "{} elements",
     "kv": "Kv {}",
+    "cv": "Cv {}",
+    "diameter": "diameter {}",
+    "gas_fraction": "gas fraction {}",
     "flywheel": "a flywheel of {}",
     "precharge": "precharge {}",
     "inlet_diameter": "inlet {}",
@@ -26,7 +29,7 @@ _PHRASES = {
 
 
 def unit_of(key: str, shown: Display) -> Unit:
-    known = {"volume": shown.volume, "over": shown.time, "precharge": shown.pressure}
+    known = {"volume": shown.volume, "over": shown.time, "precharge": shown.pressure, "diameter": shown.height}
     if key.endswith("_diameter"):
         return shown.bore
     return known.get(key, Unit("kg·m²" if key == "flywheel" else "", 1.0))
@@ -36,7 +39,7 @@ def amount(key: str, value: float, shown: Display) -> str:
     if (key, value) == ("count", 1):
         return "1 element"
     unit = unit_of(key, shown)
-    digits = 4 if key.endswith(("precharge", "_diameter")) else 6  # those are round in SI, so not in psi or inches
+    digits = 4 if key.endswith(("precharge", "diameter")) else 6  # those are round in SI, so not in psi or inches
     return _PHRASES.get(key, "{}").format(f"{unit.of(value):.{digits}g} {unit.label}".strip())
 
 

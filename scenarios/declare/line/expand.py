@@ -23,7 +23,7 @@ from network.equipment import Device, ends
 from network.errors import InputError, Place
 from network.fluid import Fluid
 from network.node import Node
-from network.piping.pipe import FRICTION_KEYS, Pipe
+from network.piping.pipe import BORE_KEYS, FRICTION_KEYS, WALL_KEYS, Pipe
 from scenarios.declare.line.line import (
     BACK_PRESSURE,
     DELIVERY,
@@ -144,9 +144,10 @@ def _pipe_keys(line: Line, sections: list[Section]) -> dict[str, object]:
     keys = given_keys(line.pipe)
     for section in sections:
         changes = {key: value for key, value in given_keys(section).items() if key not in ("from_", "to")}
-        if changes.keys() & FRICTION_KEYS:
-            keys = {key: value for key, value in keys.items() if key not in FRICTION_KEYS}
-        if "material" in changes or ("wall_thickness" in changes and keys.get("material")):
+        for rivals in (FRICTION_KEYS, BORE_KEYS, WALL_KEYS):
+            if changes.keys() & rivals:
+                keys = {key: value for key, value in keys.items() if key not in rivals}
+        if "material" in changes or (changes.keys() & WALL_KEYS and (keys.get("material") or keys.get("grade"))):
             keys.pop("wave_speed", None)
         for key in _RIVALS.keys() & changes.keys():
             for rival in _RIVALS[key] if changes[key] not in (None, ()) else ():

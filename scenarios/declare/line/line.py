@@ -6,12 +6,13 @@ from pydantic import Field, model_validator
 
 from network.declare import units
 from network.declare.base import Declaration, Either, Name, given_keys
-from network.declare.quantities import Position, PositiveFlow, Pressure, PressureDifference, Temperature
+from network.declare.quantities import Position, PositiveFlow, Pressure, PressureDifference, Quantity, Temperature
 from network.declare.table import Column, Columns, Table
 from network.errors import InputError, unknown
 from network.piping.pipe import PipeSpec, Route
 from scenarios.declare.line.batches import Batch, TrainPosition
 from scenarios.declare.line.station import Station
+from scenarios.declare.line.throughput import Throughput, needs_working_days
 from scenarios.declare.line.valves import AnyLineValve, LineBackPressureValve, LineValve, ReducingStation
 
 SAME_PLACE = 1e-3  # m
@@ -85,8 +86,10 @@ class Line(Declaration):
     """Pressure-reducing stations by name, each with its chainage `at` and any overrides."""
     nodes: dict[Name, Position] = {}
     """Named nodes by chainage, to which the case's own `pipes` and `devices` can connect."""
-    throughput: PositiveFlow | None = None
-    """The least flow that the line must carry."""
+    throughput: Annotated[float, Throughput(units.FLOW, above=0)] | None = None
+    """The least flow that the line must carry. It may be a mass flow, such as `2500 t/h` or `20 Mt/a`."""
+    working_days: Annotated[float, Quantity(least=1, most=366)] | None = None
+    """The days in which a year's throughput must pass. Required with a mass for each year."""
     keep_out: KeepOut | None = None
     """Ranges of chainage where no station may stand."""
     stopped: tuple[Name, ...] = ()
@@ -127,6 +130,8 @@ class Line(Declaration):
         for index, (start, end) in enumerate(() if self.keep_out is None else self.keep_out.rows):
             if end <= start:
                 raise InputError("must end after it begins", ("keep_out", index))
+        if needs_working_days(self.throughput) and self.working_days is None:
+            raise InputError("a mass for each year needs `working_days`, such as 350", ("throughput",))
         self._check_batches()
         return self
 

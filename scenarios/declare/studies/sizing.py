@@ -12,7 +12,7 @@ from network.declare.quantities import Bore, NonNegative, Positive, Pressure, Qu
 from network.errors import InputError, unknown
 
 _BORES = ("inlet_diameter", "inflow_diameter", "outflow_diameter")
-RANGES = ("count", "volume", "kv", "flywheel", "over", "precharge", *_BORES)
+RANGES = ("count", "volume", "kv", "cv", "diameter", "flywheel", "over", "precharge", "gas_fraction", *_BORES)
 
 
 class SizeSearch(Declaration):
@@ -23,19 +23,25 @@ class SizeSearch(Declaration):
     locations: tuple[Name, ...] = ()
     """Candidates for a side device's `at`. They replace its own."""
     price: Annotated[dict[Name, Positive] | Positive, Either(lambda value: isinstance(value, Mapping))] | None = None
-    """Of one element, m³ of vessel, unit of Kv, m of orifice, kg·m² or second; or one for each of `elements`."""
+    """Of one element, m³ of vessel, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`."""
     count: tuple[Annotated[int, Quantity(least=0, most=100_000, whole=True)], ...] = ()
     """The range of a damper's count."""
     volume: tuple[Annotated[float, Quantity(units.VOLUME, least=0)], ...] = ()
     """The range of an air vessel's volume."""
     kv: tuple[NonNegative, ...] = ()
     """The range of a relief valve's Kv."""
+    cv: tuple[NonNegative, ...] = ()
+    """The same for its Cv."""
+    diameter: tuple[Annotated[float, Quantity(units.LENGTH, least=0)], ...] = ()
+    """The range of a feed or surge tank's diameter."""
     flywheel: tuple[Annotated[float, Quantity(units.INERTIA, least=0)], ...] = ()
     """The range of a flywheel's inertia."""
     over: tuple[Time, ...] = ()
     """The range of an event's duration."""
     precharge: tuple[Pressure, ...] = ()
-    """The range of a damper's precharge."""
+    """The range of a damper's or a bladder vessel's precharge."""
+    gas_fraction: tuple[Annotated[float, Quantity(above=0, below=1)], ...] = ()
+    """The range of the gas's share of an air vessel."""
     inlet_diameter: tuple[Bore, ...] = ()
     """The range of an inlet's bore."""
     inflow_diameter: tuple[Bore, ...] = ()

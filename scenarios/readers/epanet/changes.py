@@ -19,6 +19,7 @@ from scenarios.readers.epanet.supply import declared, displaced, import_network
 _GROUPS = ("nodes", "pipes", "devices")
 # Keys on which no steady head depends.
 _INERT = {"coordinates", "demand_law", "min_pressure", "wave_speed", "wall_thickness", "material", "anchoring", "maop"}
+_INERT |= {"sdr", "grade", "design_factor", "max_pressure_range"}
 _INERT |= {"speed", "inertia", "flywheel", "efficiency", "motor_torque", "non_reverse"}
 _INERT |= {"stroke_time", "closing_time", "reverse_velocity", "characteristic", "rangeability"}
 _INERT |= {"max_pressure", "npsh_required", "min_flow", "max_flow", "motor_power"}

@@ -25,9 +25,12 @@ _ALTERNATIVES = (
     ("head", "pressure", "demand"),
     ("loss_coefficient", "kv", "cv"),
     ("curve", "suter"),
+    ("efficiency", "power"),
+    ("diameter", "size", "outside_diameter"),
 )
 _DISPLACES = {"from_": "from", "curve": "rated_flow", "suter": "rated_flow", "material": "wave_speed"}
-_IN_THE_FILE = ("diameter", "minor_loss", "friction_law", *FRICTION_KEYS)
+_DISPLACES |= {"grade": "wave_speed"}
+_IN_THE_FILE = ("diameter", "size", "outside_diameter", "schedule", "minor_loss", "friction_law", *FRICTION_KEYS)
 
 
 class Supplied(NamedTuple):
@@ -60,7 +63,7 @@ def _under(given: Mapping[str, Any], supplied: Keys) -> Keys:
 
 def _pipe(supplied: Keys, defaults: PipeSpec, given: Mapping[str, Any]) -> Keys:
     keys = _under(given, given_keys(defaults) | supplied)
-    return keys if keys.keys() & {"wave_speed", "material"} else keys | {"wave_speed": _USUAL_WAVE_SPEED}
+    return keys if keys.keys() & {"wave_speed", "material", "grade"} else keys | {"wave_speed": _USUAL_WAVE_SPEED}
 
 
 def complete(data: Mapping[str, Any], context: Mapping[str, Any]) -> dict[str, Any]:

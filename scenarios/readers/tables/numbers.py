@@ -60,11 +60,13 @@ class ColumnReader:
         if self._unit is None:
             self._check_bare_cells(header_line)
         with np.errstate(over="ignore"):
-            values = self._numbers * self._unit.scale + self._unit.offset if self._unit else self._numbers.copy()
+            values = self._unit.in_si(self._numbers) if self._unit else self._numbers.copy()
             for row, unit in self._own_units.items():
-                values[row] = self._numbers[row] * unit.scale + unit.offset
+                values[row] = unit.in_si(self._numbers[row])
         for row in np.flatnonzero(~np.isfinite(values))[:1].tolist():
-            raise self._fault(f"{shown(self._cells[row])} is too large", row)
+            raise self._fault(
+                f"{shown(self._cells[row])} is {'off its scale' if np.isnan(values[row]) else 'too large'}", row
+            )
         self._check_percentages(header_line)
         return values
 

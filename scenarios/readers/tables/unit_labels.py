@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 from network.declare import units
+from network.declare.scales import scale_of
 from network.declare.units import Kind
 from network.errors import InputError
 
@@ -29,6 +32,10 @@ class UnitLabel:
     scale: float
     offset: float
     label: str = field(compare=False)
+    curve: Callable[[Any], Any] | None = None  # instead, for a scale such as SSU
+
+    def in_si(self, values: Any) -> Any:
+        return self.curve(values) if self.curve else values * self.scale + self.offset
 
 
 def bare_label(text: str) -> str:
@@ -47,6 +54,8 @@ def read_unit(label: str, kind: Kind) -> UnitLabel:
         if label.lower() not in _PLAIN:
             raise InputError(f"'{label}' is not a unit of a plain number; use none, deg or %")
         return UnitLabel(_PLAIN[label.lower()], 0.0, label)
+    if curve := scale_of(label, kind.si):
+        return UnitLabel(1.0, 0.0, label, curve)
     spelt = units.unmarked(_ABOVE_DATUM.sub("", label), kind)
     if _MILLIPASCAL_SECOND.fullmatch(spelt):
         spelt = "cP"

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
 
+from devices.registry import PUMP_TYPES
 from network.declare.table import Array
 from network.errors import InputError, unknown
 from scenarios.declare.limits import Limits
@@ -153,7 +154,7 @@ def _equipment(ax: Axes, result: xr.Dataset, layout: MapLayout, width: float) ->
     _strokes(ax, layout, np.flatnonzero(kinds != "pipe"), color=style.MUTED, linewidth=0.5 * width, zorder=1.5)
     marks = [
         ("Reservoir or tank", "s", style.LOW, layout.places[result["node_is_reservoir"].values == 1]),
-        ("Pump", "^", style.INK, layout.along(np.flatnonzero(kinds == "pump"), np.array(0.5))),
+        ("Pump", "^", style.INK, layout.along(np.flatnonzero(np.isin(kinds, PUMP_TYPES)), np.array(0.5))),
     ]
     for label, marker, colour, places in marks:
         if len(places):

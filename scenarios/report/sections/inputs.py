@@ -146,7 +146,16 @@ def _limits(run: RunResults, shown: Display) -> Bullets:
     if "damper" in result.coords:
         rules.append("A damper's gas volume stays at or above that of its elements' allowed compression.")
     if "air_vessel" in result.coords:
-        rules.append("An air vessel keeps its reserve of liquid, and never drains down.")
+        rules.append("An air vessel keeps its reserve of liquid. One without a bladder never drains down.")
+    if shown_model(run).cycles:
+        rules.append("The crests of sustained pulsation stay at or below the MAOP.")
+        for most, unit, of in (
+            (limits.pulsation, shown.pressure, ""),
+            (limits.relative_pulsation, shown.fraction, " of the mean absolute pressure"),
+        ):
+            rules += [f"Pulsation stays within {unit.text(most)}{of}, from peak to peak."] if most else []
+    if any(pipe.max_pressure_range for pipe in shown_model(run).network.pipes.values()):
+        rules.append("The range of pressure over all routine scenarios stays within what the pipe can bear so often.")
     if run.case.line and run.case.line.throughput:
         rules.append(f"The line carries at least {shown.flow.text(run.case.line.throughput)}.")
     return Bullets(rules)

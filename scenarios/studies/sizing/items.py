@@ -6,7 +6,9 @@ from typing import Any
 
 from devices.cushions.damper import Damper
 from devices.pumps.pump import PumpSpec
-from network.equipment import SideDevice
+from devices.tanks.feed_tank import FeedTank
+from devices.tanks.surge_tank import SurgeTank
+from network.equipment import InlineDevice, SideDevice
 from network.errors import InputError, Place, unknown
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import stations_of
@@ -14,12 +16,15 @@ from scenarios.declare.studies.sizing import RANGES, SizeSearch
 from scenarios.declare.variants import autos, value_at
 from transient.logic.events import Event
 
-SIZES = ("count", "volume", "kv", "inflow_diameter", "flywheel", "over")
+SIZES = ("count", "volume", "kv", "cv", "inflow_diameter", "flywheel", "over")
 PATHS: dict[str, Place] = {key: (key,) for key in RANGES} | {"inlet_diameter": ("inlet", "diameter")}
+# For an `auto` until it is resolved. Each size leaves its device out.
+STAND_INS = dict.fromkeys((*SIZES, "diameter", "precharge"), 0.0)
+STAND_INS |= {"gas_fraction": 0.5, "inlet_diameter": 0.1, "outflow_diameter": 10.0}
 _NOTHING = (
     "there is nothing to size. Write `auto` for a damper's count, precharge or inlet diameter, an air vessel's volume, "
-    "a relief valve's kv, an air valve's orifices, a pump's flywheel or an event's `over`; "
-    "or list candidates under `sizing`"
+    "precharge or gas_fraction, a tank's diameter, a relief valve's kv or cv, an air valve's orifices, a pump's "
+    "flywheel or an event's `over`; or list candidates under `sizing`"
 )
 
 
@@ -34,7 +39,7 @@ class Item:
     """The devices of the expanded model that it stands for."""
     declared: Any
     size: str
-    """Which of `SIZES` measures it."""
+    """The key that measures it."""
     autos: tuple[str, ...]
     search: SizeSearch
 
@@ -74,6 +79,14 @@ def _owners(case: CaseSpec) -> Iterator[tuple[str, Place, tuple[str, ...]]]:
                 yield f"{event.device}.{event.action}", ("scenarios", name, "events", index), ()
 
 
+def _size_of(declared: Any) -> str | None:
+    if isinstance(declared, FeedTank | SurgeTank):
+        return "diameter"
+    if isinstance(declared, InlineDevice) and not isinstance(declared, PumpSpec):  # its Kv is part of the duty
+        return None
+    return next((key for key in SIZES if getattr(declared, key, None) is not None), None)
+
+
 def _check(item: Item) -> None:
     search, place = item.search, ("sizing", item.name)
     for key in RANGES:
@@ -87,8 +100,6 @@ def _check(item: Item) -> None:
         raise InputError("no station uses this default, so there is nothing to size", item.places[0])
     if item.size == "flywheel" and item.declared.speed is None:
         raise InputError("the pump needs its rated `speed` for a flywheel", (*item.places[0], "flywheel"))
-    if getattr(item.declared, "cv", None):
-        raise InputError("to compare locations, give the valve's size as `kv`", (*item.places[0], "cv"))
     if item.size not in item.autos and not getattr(item.declared, item.size):
         raise InputError(f"is not installed: make its {item.size} `auto`, or more than 0", item.places[0])
 
@@ -98,8 +109,7 @@ def find_items(case: CaseSpec) -> list[Item]:
     items: dict[str, Item] = {}
     for name, place, members in _owners(case):
         declared, search = value_at(case, place), case.sizing.get(name, SizeSearch())
-        size = next((key for key in SIZES if key in type(declared).model_fields), None)
-        if size is None:
+        if (size := _size_of(declared)) is None:
             continue
         sizable.append(name)
         keys = tuple(key for key, path in PATHS.items() if (*place, *path) in left)

@@ -11,7 +11,7 @@ from scenarios.studies.sizing.standard_sizes import coarse, spread
 
 EXHAUSTIVE = 200  # a count that is the only unknown is tried at every value up to this
 _BATCH = 4  # fixed, so that the answer does not depend on the number of workers
-_ZOOM = 8
+_ZOOM, _SWEEP = 8, 21
 _TRADES = 40
 _NEAR_MISS = 0.01  # of the margin, by which a smaller size may fail only for the search's grid
 
@@ -82,7 +82,7 @@ class Search:
         return moved(point, variable, self._series[variable][at - 1]) if at else None
 
     def solve(self) -> None:
-        start = tuple(series[len(series) * 3 // 5] for series in self._series)
+        start = tuple(variable.start for variable in self.space.variables)
         # All sizes grow together, each through its own range.
         scans = {variable: coarse(self._series[variable]) for variable in self.sizes}
         steps = max(map(len, scans.values()), default=1)
@@ -155,7 +155,9 @@ class Search:
                 if self._size_of(one) == self._size_of(other)
                 for a, b in itertools.product(self._near(point, one), self._near(point, other))
             ]
-            sweeps = [moved(point, variable, value) for variable in active for value in self._series[variable]]
+            sweeps = [
+                moved(point, variable, value) for variable in active for value in spread(self._series[variable], _SWEEP)
+            ]
             for moves in (steps, diagonals, sweeps):
                 if (safest := self._safest([point, *moves])) != point:
                     break

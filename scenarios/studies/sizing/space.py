@@ -3,10 +3,15 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from devices.cushions.elements import mechanics
+from devices.cushions.housing import Housing
+from devices.rating import node_ratings
+from devices.tanks.surge_tank import SurgeTank
 from network.equipment import ends
 from network.errors import InputError, Place
 from network.steady.state import SteadyState
@@ -15,16 +20,16 @@ from scenarios.declare.case import CaseSpec
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.trial import line_volume
 from scenarios.studies.sizing import standard_sizes
-from scenarios.studies.sizing.items import Item
+from scenarios.studies.sizing.items import PATHS, STAND_INS, Item
 from scenarios.studies.sizing.standard_sizes import SizeSeries
 from transient.simulation import round_trip
 from transient.start import steady_state
 
 Point = tuple[float, ...]  # a value for each variable
 _MOST_CHOICES = 100
-# Any valid values will do for finding the steady state.
-_STAND_INS = {"count": 1, "volume": 1e9, "kv": 1e-6, "flywheel": 0, "over": 0, "precharge": 0, "inlet_diameter": 0.1}
-_STAND_INS |= {"inflow_diameter": 0.1, "outflow_diameter": 10.0}
+_USUAL_PRECHARGE = 0.7  # of the working pressure
+# With these each device is in the model, and any valid size will do for finding the steady state.
+_STAND_INS = STAND_INS | {"count": 1, "volume": 1e9, "kv": 1e-6, "cv": 1e-6, "diameter": 1.0, "inflow_diameter": 0.1}
 _SLOWEST_RAMP, _LEAST_SLOWEST = 100, 600.0  # in round trips and in s, where the duration is `auto`
 
 
@@ -46,10 +51,18 @@ class DesignVariable:
     volume: float = 0.0
     """Installed for each unit of a size."""
     price: float = 0.0
+    usual: float | None = None
 
     @property
     def is_size(self) -> bool:
         return self.key == self.item.size
+
+    @property
+    def start(self) -> float:
+        """Where a search begins."""
+        if self.usual is None:
+            return self.values[len(self.values) * 3 // 5]
+        return min(self.values, key=lambda value: abs(value - (self.usual or 0.0)))
 
     @property
     def weight(self) -> float:
@@ -113,6 +126,12 @@ def _bores(given: Sequence[float], least: float, most: float) -> SizeSeries:
     return standard_sizes.with_ends(standard_sizes.bores(*(given or (least, most))), given)
 
 
+def _inlets(item: Item, case: CaseSpec) -> SizeSeries:
+    """An orifice can have any bore, and the best is often between two pipe sizes."""
+    bore, given = _bore(item, case), item.search.inlet_diameter
+    return standard_sizes.with_ends(standard_sizes.round_sizes(*(given or (bore / 30, 1.5 * bore))), given)
+
+
 def _outflows(item: Item, case: CaseSpec) -> SizeSeries:
     least = item.declared.anti_slam_diameter or 0.0
     bores = _bores(item.search.outflow_diameter, least, max(_bore(item, case) / 2, least))
@@ -121,10 +140,15 @@ def _outflows(item: Item, case: CaseSpec) -> SizeSeries:
     return bores
 
 
+def _strokes(case: CaseSpec) -> float:
+    """A volume of gas that takes up any cycle of flow with hardly a change of pressure."""
+    return 500 * sum(each.period * float(np.ptp(each.flows)) for each in model_of(case).cycles.values())
+
+
 def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) -> SizeSeries:
     given, volume = getattr(item.search, item.size), line_volume(case)
     if item.size == "count":
-        first, last = given or (0, min(max(math.ceil(volume / 2 / unit_volume), 100), 10_000))
+        first, last = given or (0, min(max(math.ceil(max(volume / 2, _strokes(case)) / unit_volume), 100), 10_000))
         return tuple(range(first, last + 1))
     if item.size == "inflow_diameter":
         return (*(0.0,) * (not given), *_bores(given, 0.02, _bore(item, case)))
@@ -134,11 +158,13 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         rotor = steady.prepared[item.members[0]].record[0]
         own = float(rotor["run_down"] * rotor["rated_power"]) / model_of(case).devices[item.members[0]].speed ** 2  # type: ignore[attr-defined]
         least, most = own / 20, own * 200
-    elif item.size == "kv":
+    elif item.size in ("kv", "cv"):
         flow = 3600 * math.pi * _bore(item, case) ** 2 / 4  # m³/h at 1 m/s
         least, most = flow / 1000, flow * 20
+    elif item.size == "diameter":
+        least, most = _bore(item, case) / 2, _bore(item, case) * 100
     else:
-        least, most = volume / 1e5, volume / 2
+        least, most = volume / 1e5, max(volume / 2, _strokes(case))
     gas = getattr(item.declared, "gas_volume", None) or 0.0  # a vessel must be larger than its gas
     if given:
         sizes = standard_sizes.with_ends(
@@ -146,23 +172,35 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         )
     else:
         sizes = (0.0, *standard_sizes.round_sizes(least, max(most, 10 * gas)))
+    if isinstance(item.declared, SurgeTank) and item.declared.level is not None:  # the steady state needs it
+        sizes = tuple(size for size in sizes if size)
     if not (possible := tuple(size for size in sizes if size == 0 or size > gas)) or not possible[-1]:
         raise InputError("must reach beyond the vessel's gas_volume", ("sizing", item.name, "volume"))
     return possible
 
 
-def _precharges(item: Item, case: CaseSpec, steady: SteadyState) -> SizeSeries:
+def _precharges(item: Item, case: CaseSpec, working: float) -> SizeSeries:
     if given := item.search.precharge:
         return standard_sizes.with_ends(standard_sizes.even_steps(*given), given)  # type: ignore[arg-type]
-    working = min(steady.pressure(ends(model_of(case).devices[name])["at"]) for name in item.members)
+    nodes = [ends(model_of(case).devices[name])["at"] for name in item.members]
     working = max(working, -0.9 * case.atmosphere)
-    return standard_sizes.even_steps(min(0.0, (working - case.atmosphere) / 2), working)
+    # Charged above the working pressure, the gas is all there for an upsurge.
+    rating = max(node_ratings(model_of(case).network).maop.get(node, 0.0) for node in nodes)
+    highest = rating * case.limits.surge_allowance or 2 * (working + case.atmosphere)
+    below = standard_sizes.even_steps(min(0.0, (working - case.atmosphere) / 2), working)
+    above = standard_sizes.even_steps(working, highest, 12) if highest > working else ()
+    return (*below, *(each for each in above if below[-1] < each < highest))
 
 
 def _variables(item: Item, choice: Candidate, case: CaseSpec, steady: SteadyState) -> list[DesignVariable]:
     def variable(key: str, span: SizeSeries, volume: float = 0.0, price: float = 0.0) -> DesignVariable:
         return DesignVariable(
-            item, key, span if key in item.autos else (getattr(item.declared, key),), span, volume, price
+            item,
+            key,
+            span if key in item.autos else (value_at(item.declared, PATHS.get(key, (key,))),),
+            span,
+            volume,
+            price,
         )
 
     copies, price = len(item.members) or 1, item.search.price or 0.0
@@ -171,11 +209,16 @@ def _variables(item: Item, choice: Candidate, case: CaseSpec, steady: SteadyStat
         volume = mechanics(value_at(case, item.places[0]).element).volume
     price = price[choice.element or ""] if isinstance(price, dict) else price
     variables = [variable(item.size, _sizes(item, case, steady, volume), copies * volume, copies * price)]
-    if item.size == "count":
-        variables.append(variable("precharge", _precharges(item, case, steady)))
-    if "inlet_diameter" in item.autos:
-        bore = _bore(item, case)
-        variables.append(variable("inlet_diameter", _bores(item.search.inlet_diameter, bore / 12, bore)))
+    if getattr(item.declared, "precharge", None) is not None:
+        working = min(steady.pressure(ends(model_of(case).devices[name])["at"]) for name in item.members)
+        variables.append(
+            replace(variable("precharge", _precharges(item, case, working)), usual=_USUAL_PRECHARGE * working)
+        )
+    if "gas_fraction" in item.autos:
+        given = item.search.gas_fraction or (0.05, 0.95)
+        variables.append(variable("gas_fraction", standard_sizes.with_ends(standard_sizes.even_steps(*given), given)))  # type: ignore[arg-type]
+    if isinstance(item.declared, Housing) and item.declared.inlet:
+        variables.append(replace(variable("inlet_diameter", _inlets(item, case)), usual=_bore(item, case) / 3))
     if "outflow_diameter" in item.autos:
         variables.append(variable("outflow_diameter", _outflows(item, case)))
     return variables

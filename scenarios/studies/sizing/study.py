@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from network.errors import SolverError
+from network.errors import InputError, SolverError
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.evaluation.evaluate import Progress
@@ -20,6 +20,7 @@ from scenarios.studies.sizing.search import Search, moved
 from scenarios.studies.sizing.space import Point, Space, spaces
 from scenarios.studies.sizing.standard_sizes import SizeSeries, coarse, spread
 
+_MUCH_SMALLER = 0.8
 _WATCHED = 3  # positions of a train of batches, to begin with
 _USUAL_TRIALS = 60  # a search's length is not known ahead, so its bar only approaches the end
 
@@ -59,6 +60,26 @@ def survey(search: Search) -> list[SizeSurvey]:
     return surveys
 
 
+def better_inlets(search: Search) -> dict[int, Point]:
+    """By the variable of each inlet that is given: a much smaller design that holds with another bore."""
+    design, variables, found = search.best, search.space.variables, {}
+    for at, inlet in enumerate(variables):
+        size = next(k for k, each in enumerate(variables) if each.item is inlet.item)
+        if inlet.key != "inlet_diameter" or len(inlet.values) > 1 or size not in search.sizes:
+            continue
+        series = variables[size].values
+        if search.trials[design].holds:
+            sizes = [each for each in series if 0 < each <= _MUCH_SMALLER * design[size]][-1:]
+        else:
+            sizes = list(spread(coarse(series)[1:], 4))
+        tried = search.visit(
+            moved(moved(design, size, each), at, bore) for each in sizes for bore in spread(inlet.span, 12)
+        )
+        if holding := [point for point in tried if search.trials[point].holds]:
+            found[at] = min(holding, key=lambda point: (point[size], -search.trials[point].margin))
+    return found
+
+
 def along(search: Search, variable: int) -> list[Point]:
     """The points tried that differ from the design in this variable only, in order."""
     design = search.best
@@ -71,6 +92,7 @@ class SizingFindings(NamedTuple):
     surveys: Sequence[SizeSurvey]
     run: RunResults
     unprotected: Mapping[str, xr.Dataset]
+    better_inlets: Mapping[int, Point]
 
 
 def _searcher(space: Space, executor: Executor, progress: Progress | None, number: int, total: int) -> Search:
@@ -110,7 +132,7 @@ def _unprotected(search: Search) -> dict[str, xr.Dataset]:
     try:
         results = outcomes(Variant(space.case, space.changes(bare), steady=False, rigour="search"))
         return {name: outcome.result for _, name, outcome in results if name and "time" in outcome.result.dims}
-    except SolverError:
+    except (InputError, SolverError):  # a tank may be what fixes the steady head
         return {}
 
 
@@ -129,4 +151,4 @@ def find_sizes(case: CaseSpec, pool: Executor, progress: Progress | None) -> Siz
     run = run_case(winner.space.case.updated(winner.space.changes(winner.best)), progress=progress)
     if winner.trials[winner.best].holds and not run.holds:
         raise SolverError("the design's full run disagrees with its trial")
-    return SizingFindings(searches, surveys, run, _unprotected(winner))
+    return SizingFindings(searches, surveys, run, _unprotected(winner), better_inlets(winner))

@@ -3,9 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from devices.pumps import piecewise, radial
+from devices.pumps import piecewise
 from devices.pumps.characteristic import from_curve, from_suter
 from devices.pumps.curve import head_curve
+from devices.pumps.families import RADIAL
 from network.errors import InputError
 
 TABLE = Path(__file__).parents[3] / "../shared/data/suter/radial.csv"
@@ -44,16 +45,16 @@ def suter_rows(degrees):
 
 
 def test_the_model_passes_through_the_rated_point_and_is_best_there():
-    assert [radial.wh(1.25 * np.pi), radial.wb(1.25 * np.pi)] == pytest.approx([0.5, 0.5], abs=1e-12)
-    assert radial.relative_efficiency(np.linspace(0, radial.ZERO_HEAD_FLOW, 999)).max() <= 1
+    assert [RADIAL.wh(1.25 * np.pi), RADIAL.wb(1.25 * np.pi)] == pytest.approx([0.5, 0.5], abs=1e-12)
+    assert RADIAL.relative_efficiency(np.linspace(0, RADIAL.zero_head_flow, 999)).max() <= 1
 
 
 def test_the_model_follows_the_table(table):
     degrees, wh, wb = table.T
     trip = degrees <= 270
-    assert (np.abs(radial.wh(np.radians(degrees)) - wh) < np.where(trip, 0.015, 0.04)).all()
-    assert (np.abs(radial.wb(np.radians(degrees)) - wb) < np.where(trip, 0.04, 0.08)).all()
-    for flow, values in ((radial.ZERO_HEAD_FLOW, wh), (radial.ZERO_TORQUE_FLOW, wb)):
+    assert (np.abs(RADIAL.wh(np.radians(degrees)) - wh) < np.where(trip, 0.015, 0.04)).all()
+    assert (np.abs(RADIAL.wb(np.radians(degrees)) - wb) < np.where(trip, 0.04, 0.08)).all()
+    for flow, values in ((RADIAL.zero_head_flow, wh), (RADIAL.zero_torque_flow, wb)):
         assert np.interp(180 + np.degrees(np.arctan(flow)), degrees, values) == pytest.approx(0, abs=1e-6)
 
 
@@ -136,7 +137,7 @@ def test_a_rated_flow_off_the_best_point_takes_its_own_efficiency():
         ([1], 1),
         ([0, 1], 1),
         ([0, 0.7, 1], 0.7),
-        ([0, 0.5, 1, 1.5], 2 / radial.ZERO_HEAD_FLOW),
+        ([0, 0.5, 1, 1.5], 2 / RADIAL.zero_head_flow),
         ([0, 0.2, 0.4, 0.6], 0.6),
     ],
 )

@@ -17,13 +17,11 @@ from scenarios.studies.placement.transient.search import score
 from scenarios.studies.placement.transient.settings import needed_only, with_settings
 from scenarios.studies.placement.transient.solution import Solution
 from scenarios.studies.placement.transient.trials import LoadCase
-from scenarios.studies.sizing.items import find_items
+from scenarios.studies.sizing.items import PATHS, STAND_INS, find_items
 from scenarios.studies.sizing.search import moved
 from scenarios.studies.sizing.space import Point, Space, spaces
 from scenarios.studies.sizing.standard_sizes import coarse, spread
 
-_STAND_INS = {"count": 0, "volume": 0.0, "kv": 0.0, "flywheel": 0.0, "precharge": 0.0, "diameter": 0.1}
-_STAND_INS |= {"inflow_diameter": 0.0, "outflow_diameter": 10.0}
 _NEAR, _SETTLED, _MOST_ROUNDS = 0.8, 0.95, 3
 _TRADED = (0.5, 1.0, 2.0, 4.0)  # of the design's size
 _SECONDS_OF_FLOW = (10.0, 40.0, 160.0)  # the volumes that are shown where the design needs none
@@ -31,7 +29,10 @@ _SECONDS_OF_FLOW = (10.0, 40.0, 160.0)  # the volumes that are shown where the d
 
 def to_size(case: CaseSpec) -> dict[Place, Any]:
     """Each `auto` of a device, with a value that leaves the device out."""
-    return {place: _STAND_INS[str(place[-1])] for place in autos(case) if place[-1] in _STAND_INS}
+    keys = {
+        place: "inlet_diameter" if place[-2:] == PATHS["inlet_diameter"] else str(place[-1]) for place in autos(case)
+    }
+    return {place: STAND_INS[key] for place, key in keys.items() if key in STAND_INS and key != "over"}
 
 
 class Sizes:
@@ -42,7 +43,7 @@ class Sizes:
         self._sizes = [at for at, each in enumerate(space.variables) if each.is_size]
         self._settings = [at for at, each in enumerate(self._series) if at not in self._sizes and len(each) > 1]
         self.point: Point = tuple(
-            each[0 if at in self._sizes else len(each) * 3 // 4] for at, each in enumerate(self._series)
+            each[0] if at in self._sizes else space.variables[at].start for at, each in enumerate(self._series)
         )
 
     def changes(self, point: Point) -> dict[Place, Any]:

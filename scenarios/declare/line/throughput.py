@@ -1,0 +1,57 @@
+"""A line's throughput, by volume or by mass, and by the hour or by the working year."""
+
+import re
+from typing import Any, Self
+
+from network.declare import units
+from network.declare.quantities import Quantity
+
+YEAR = 365.25  # days, as the units have it
+_PER_YEAR = re.compile(r"(/ ?(a|y|yr|year|год)|(?i:tpa))\s*$")
+
+
+class StatedFlow(float):
+    """A volume flow that remembers the text that gave it, since it depends on the case's liquid or working days."""
+
+    text: str
+    density: float
+    days: float
+
+    def __new__(cls, text: str, density: float = 1000.0, days: float = YEAR) -> Self:
+        rate = Quantity(units.MASS_FLOW if _is_mass(text) else units.FLOW, above=0).read(text)
+        flow = super().__new__(
+            cls, rate / (density if _is_mass(text) else 1) * (YEAR / days if _is_yearly(text) else 1)
+        )
+        flow.text, flow.density, flow.days = text, density, days
+        return flow
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return StatedFlow, (self.text, self.density, self.days)
+
+
+def _is_mass(text: str) -> bool:
+    unit = units.split_quantity(text)[1]
+    return bool(unit) and not units.measures(unit, units.FLOW) and units.measures(unit, units.MASS_FLOW)
+
+
+def _is_yearly(text: str) -> bool:
+    return bool(_PER_YEAR.search(text))
+
+
+def needs_working_days(flow: float | None) -> bool:
+    return isinstance(flow, StatedFlow) and _is_mass(flow.text) and _is_yearly(flow.text)
+
+
+def volume_flow(flow: float, density: float, days: float | None = None) -> float:
+    """Of a liquid with this density."""
+    return StatedFlow(flow.text, density, days or flow.days) if isinstance(flow, StatedFlow) else flow
+
+
+class Throughput(Quantity):
+    def read(self, value: Any) -> Any:
+        if isinstance(value, str) and (_is_mass(value) or _is_yearly(value)):
+            return StatedFlow(value)
+        return value if isinstance(value, StatedFlow) else super().read(value)
+
+    def _dump(self, value: Any) -> Any:
+        return value.text if isinstance(value, StatedFlow) else super()._dump(value)

@@ -1,0 +1,75 @@
+"""The range of pressure over all routine scenarios together: a start's peak and a trip's trough make one cycle."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from network.declare.table import Array
+from network.notes import warning
+from scenarios.declare.assembly import model_of
+from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.evaluate import Outcome
+from scenarios.evaluation.grid_error import worse_of
+from scenarios.evaluation.limits import Check, Margins, in_doubt, remarked, worst_of_places
+from scenarios.evaluation.train import at_position
+from transient.results.cycles import CycleCount, allowed_range
+from transient.scenario import Scenario
+from transient.simulation import Transient
+
+
+class _Load(NamedTuple):
+    """Of one scenario on one pipe."""
+
+    chainage: Array
+    high: Array
+    low: Array
+    cycles: CycleCount
+    occurrences: float
+
+
+class Fatigue:
+    """Each scenario is judged together with those before it."""
+
+    def __init__(self, case: CaseSpec) -> None:
+        self._case, self._loads, self._error = case, dict[str, list[_Load]](), 0.0
+
+    def _together(self, scenario: Scenario, outcome: Outcome) -> Iterator[Check]:
+        model, of = model_of(at_position(self._case, outcome.position)), outcome.result.variables
+        value, allowed = np.full((2, outcome.result.sizes["point"]), np.nan)
+        for name, cycles in Transient(model, scenario).pressure_ranges.items():
+            own, loads = of["pipe"].values == name, self._loads.setdefault(name, [])
+            at, high, low = (of[key].values[own] for key in ("chainage", "pressure_max", "pressure_min"))
+            loads.append(_Load(at, high, low, cycles, scenario.occurrences or 0.0))
+            if len(loads) == 1:
+                continue
+            highs, lows = zip(
+                *([np.interp(at, each.chainage, p) for p in (each.high, each.low)] for each in loads), strict=True
+            )
+            value[own] = np.max(highs, axis=0) - np.min(lows, axis=0)
+            sizes = [float((each.high - each.low).max()) / max(value[own].max(), 1.0) for each in loads]
+            shares = [size * each.cycles.shares for size, each in zip(sizes, loads, strict=True)]
+            counts = [each.occurrences * each.cycles.counts for each in loads]
+            if max(sizes) < 1 - 1e-6:  # the widest cycle takes two scenarios, so it comes as often as the rarer
+                shares, counts = [*shares, np.ones(1)], [*counts, np.sort([each.occurrences for each in loads])[-2:-1]]
+            limit = model.network.pipes[name].max_pressure_range or 0.0
+            allowed[own] = allowed_range(limit, np.concatenate(shares), np.concatenate(counts))
+        yield from worst_of_places("pressure_range", outcome.result, Margins(value, allowed, True))
+
+    def add(self, scenario: Scenario, outcome: Outcome) -> Outcome:
+        if "pressure_range_allowed" not in outcome.result.variables:
+            return outcome
+        own = next(check for check in outcome.checks if check.limit == "pressure_range")
+        recorded = float((outcome.result["pressure_max"] - outcome.result["pressure_min"]).max())
+        # Its own check may rest on a finer or a longer run than its envelopes.
+        self._error += (own.error or 0.0) + max(own.value - recorded, 0.0)
+        checks = []
+        for found in self._together(scenario, outcome):
+            check = replace(found, time=own.time, error=self._error)
+            check = remarked(check, warning("scenarios_together", "", "together with the scenarios before it"))
+            narrow = warning(
+                "within_grid_error", "", "the margin over all scenarios is less than their error; widen it"
+            )
+            checks.append(in_doubt(check, narrow) if abs(check.margin) < self._error else check)
+        return replace(outcome, checks=tuple(worse_of(outcome.checks, checks)))

@@ -1,0 +1,80 @@
+"""Follow a scenario whose flows repeat, until its pulsation is the same from one cycle to the next."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from network.cycle import Cycle
+from transient.grid import time_step
+from transient.grid.time_step import Resolution
+from transient.logic.review import last_order_ends
+from transient.refinement import MOST_WORK
+from transient.results.histories import ENDLESS
+from transient.simulation import Simulation, Transient
+
+_SAMPLES = 20  # in the quickest motion
+_CLOSE_FIT = 0.002  # an adjusted wave speed moves each resonance as much
+_SAME = 0.004  # of the largest pulsation
+_LONGEST_BEAT = 100  # cycles
+_PATIENCE = 10  # past this part of the work, a pulsation that is not growing has been followed enough
+
+
+class Sustained(NamedTuple):
+    result: xr.Dataset  # whose envelopes are of the last cycle
+    drift: float  # how far a pulsation may still change, in Pa; infinite if one was growing
+    period: float  # of the slowest cycle, in s
+
+
+def _window(cycles: list[Cycle]) -> float:
+    """A whole cycle, or a whole beat between the nearest two."""
+    frequencies = np.unique(np.round([1 / each.period for each in cycles], 9))
+    return min(1 / np.diff(frequencies, prepend=0.0).min(), _LONGEST_BEAT / frequencies[0])
+
+
+def first_step(transient: Transient) -> float:
+    times = transient.travel_times
+    return min(transient.quickest[0] / _SAMPLES, time_step.main_travel_time(times) / 8, transient.longest_step)
+
+
+def sustain(transient: Transient, step: float) -> Sustained | None:
+    """None if no flow repeats once every order is carried out."""
+    step = time_step.dividing(transient.travel_times, step, _CLOSE_FIT, step / 2)
+    simulation = Simulation(transient, Resolution(step, step, _CLOSE_FIT))
+    ring = simulation.histories.ring(1 << 12)
+    recorders, affordable = (
+        (ring, simulation.profile(False).start(ENDLESS)),
+        MOST_WORK / transient.work(simulation.resolution, 1.0),
+    )
+
+    def go(time: float) -> float:
+        simulation.advance(recorders, simulation.step + math.ceil(time / step))
+        return simulation.step * step
+
+    now, first = go(0.0), ring.rows[0].copy()
+    since = now = go(last_order_ends(simulation.logic) + step)
+    wait = max([transient.period, *(each.fade_in * each.period for each in simulation.cycles())])
+    swings, changes = [np.zeros(1)], [math.inf, math.inf]
+    while True:
+        go(min(wait, max(affordable - now, 0.0)))
+        if not (cycles := simulation.cycles()):
+            return None
+        simulation.forget_extremes()
+        now, points, junctions = go(_window(cycles)), simulation.extremes(), simulation.nodal.junctions
+        swings.append(np.maximum(np.append(points.high - points.low, junctions["high"] - junctions["low"]), 0.0))
+        changes.append(float(np.abs(swings[-1] - swings[-2]).max()))
+        largest, wait = float(swings[-1].max()), (now - since) / 2
+        grows = largest > (1 + _SAME) * max(float(each.max()) for each in swings[-4:-1])
+        is_busy = last_order_ends(simulation.logic) > now - wait / 2 > since
+        is_over = max(changes[-2:]) <= _SAME * largest + 1e-3 or (now > affordable / _PATIENCE and not grows)
+        if now >= affordable or (is_over and not is_busy):
+            break
+    sheet = simulation.sheet
+    simulation.add_envelopes()
+    simulation.histories.add_rows(
+        sheet, np.stack([first, ring.rows[simulation.step % len(ring.rows)]]), np.array([0.0, now])
+    )
+    simulation.histories.add_extremes()
+    simulation.describe_grid()
+    return Sustained(sheet.dataset(), math.inf if grows else changes[-1], max(each.period for each in cycles))
