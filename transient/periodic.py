@@ -18,7 +18,8 @@ _SAMPLES = 20  # in the quickest motion
 _CLOSE_FIT = 0.002  # an adjusted wave speed moves each resonance as much
 _SAME = 0.004  # of the largest pulsation
 _LONGEST_BEAT = 100  # cycles
-_PATIENCE = 10  # past this part of the work, a pulsation that is not growing has been followed enough
+_LONGEST = 2000  # of the transient's periods; no real pipe takes so long to build up a resonance
+_PATIENCE = 10  # past this part of the time, a pulsation that is not growing has been followed enough
 
 
 class Sustained(NamedTuple):
@@ -55,7 +56,8 @@ def sustain(transient: Transient, step: float) -> Sustained | None:
     now, first = go(0.0), ring.rows[0].copy()
     since = now = go(last_order_ends(simulation.logic) + step)
     wait = max([transient.period, *(each.fade_in * each.period for each in simulation.cycles())])
-    swings, changes = [np.zeros(1)], [math.inf, math.inf]
+    affordable = min(affordable, since + _LONGEST * transient.period)
+    swings, changes = [np.zeros(1)], list[float]()
     while True:
         go(min(wait, max(affordable - now, 0.0)))
         if not (cycles := simulation.cycles()):
@@ -68,7 +70,8 @@ def sustain(transient: Transient, step: float) -> Sustained | None:
         grows = largest > (1 + _SAME) * max(float(each.max()) for each in swings[-4:-1])
         is_busy = last_order_ends(simulation.logic) > now - wait / 2 > since
         is_over = max(changes[-2:]) <= _SAME * largest + 1e-3 or (now > affordable / _PATIENCE and not grows)
-        if now >= affordable or (is_over and not is_busy):
+        boils = (points.low <= points.floor).any() or (junctions["low"] <= simulation.grid.steady.vapour_pressure).any()
+        if now >= affordable or (is_over and not is_busy) or (boils and len(swings) > 3 and not simulation.pockets):
             break
     sheet = simulation.sheet
     simulation.add_envelopes()
@@ -77,4 +80,4 @@ def sustain(transient: Transient, step: float) -> Sustained | None:
     )
     simulation.histories.add_extremes()
     simulation.describe_grid()
-    return Sustained(sheet.dataset(), math.inf if grows else changes[-1], max(each.period for each in cycles))
+    return Sustained(sheet.dataset(), math.inf if grows else max(changes[-2:]), max(each.period for each in cycles))

@@ -41,7 +41,7 @@ KINEMATIC_VISCOSITY = Kind("kinematic viscosity", "m2/s", ("cSt",))
 DYNAMIC_VISCOSITY = Kind("dynamic viscosity", "Pa*s", ("cP",))
 TEMPERATURE = Kind("temperature", "K", ("degC",))
 ROTATION = Kind("rotational speed", "rad/s", ("rpm",))
-FREQUENCY = Kind("frequency", "1/s", ("Hz",))
+FREQUENCY = Kind("frequency", "Hz")
 INERTIA = Kind("moment of inertia", "kg*m2")
 FLYWHEEL_EFFECT = Kind("GD²", "kg*m2")
 HEAT_TRANSFER = Kind("heat transfer coefficient", "W/m2/K")
@@ -82,6 +82,7 @@ _SPELLINGS = {
     "kbpd": "(kilooil_barrel/day)",
     "PSI": "psi",
     "RPM": "rpm",
+    "spm": "rpm",
     "rev": "turn",
     "cst": "cSt",
     "cfs": "(foot**3/second)",
@@ -130,7 +131,6 @@ _SCALES = {
     "Pa*s": {"cP": 0.001, "mPa*s": 0.001},
     "K": {"degC": 1.0, "degF": 0.555555555555556},
     "rad/s": {"rpm": 0.10471975511966, "spm": 0.10471975511966},
-    "1/s": {"Hz": 1.0, "rpm": 1 / 60},
     "J/kg/K": {"kJ/kg/K": 1000.0},
     "J/kg": {"kJ/kg": 1000.0},
     "m3/m3": {"ppm": 1e-06},
@@ -138,6 +138,7 @@ _SCALES = {
     "": {"%": 0.01},
 }
 _OFFSETS = {"degC": 273.15, "degF": 255.372222222222}
+_TURNING = (ROTATION.si, FREQUENCY.si)
 _VISCOSITIES = {KINEMATIC_VISCOSITY.si, DYNAMIC_VISCOSITY.si}
 _REGISTRY_LOCK = threading.Lock()
 
@@ -206,9 +207,9 @@ def _ask_pint(unit: str, si: str) -> tuple[float, float] | None:
         if source.dimensionality != target.dimensionality:
             return None
         has_angle = "radian" in str(_registry().get_root_units(source)[1])
-        if has_angle and si not in (ROTATION.si, NUMBER.si):  # to Pint an angle is a mere factor
+        if has_angle and si not in (*_TURNING, NUMBER.si):  # to Pint an angle is a mere factor
             return None
-        if si == ROTATION.si and not has_angle:
+        if si in _TURNING and not has_angle:
             source = source * _registry().turn  # 1/min counts turns, not radians
         zero, far = (float(_registry().Quantity(value, source).to(target).magnitude) for value in (0.0, 1e6))
     return float(f"{(far - zero) / 1e6:.15g}"), float(f"{zero:.15g}")

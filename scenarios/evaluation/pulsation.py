@@ -13,7 +13,7 @@ from network.declare.table import Table
 from network.notes import Figure, warning
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.grid_error import by_limit
-from scenarios.evaluation.limits import Check, Margins, in_doubt, judge, remarked, worst_of_places
+from scenarios.evaluation.limits import Check, Margins, in_doubt, judge, largest_cavity, remarked, worst_of_places
 from transient.model import Model
 from transient.periodic import Sustained, first_step, sustain
 from transient.results.cycles import allowed_range
@@ -22,6 +22,7 @@ from transient.simulation import Transient
 
 _HALVINGS = 4
 _AGREEMENT = 0.02  # of the largest pulsation
+_CLEAR = 0.2  # of a limit; a search needs no second grid beyond this
 _LIFE = 50 * 365.25 * 86400  # s
 
 
@@ -62,7 +63,13 @@ def sustained_checks(model: Model, scenario: Scenario, limits: Limits, closely: 
     checks = by_limit(_checks(model, found, limits))
     errors = dict.fromkeys(checks, 0.0)
     for halving in range(1, _HALVINGS + 1) if closely else (1,):
-        if math.isinf(found.drift) or not (finer := _found(model, scenario, halving)):
+        is_clear = not closely and all(abs(each.margin) > _CLEAR * abs(each.allowed) for each in checks.values())
+        if (
+            is_clear
+            or math.isinf(found.drift)
+            or largest_cavity(found.result)
+            or not (finer := _found(model, scenario, halving))
+        ):
             break
         before, checks, change = checks, by_limit(_checks(model, finer, limits)), largest_pulsation(found)
         found, errors = finer, {key: abs(each.margin - before.get(key, each).margin) for key, each in checks.items()}

@@ -18,7 +18,9 @@ SAMPLES = {
         INLINE | PUMP | {"relative_speed": 0.7},
         INLINE | {"suter": SUTER, "rated_flow": 0.3, "rated_head": 40},
     ],
+    "displacement_pump": [INLINE | {"flow": 0.01, "speed": 10, "running": False}],  # one that runs is never still
     "valve": [
+        INLINE | {"characteristic": "butterfly", "opening": 0.4},
         INLINE | {"loss_coefficient": 0},
         INLINE | {"kv": 900, "opening": 0.4, "characteristic": "equal_percentage"},
         INLINE | {"loss_coefficient": 2, "opening": 0},
@@ -43,7 +45,11 @@ SAMPLES |= {
     "pressure_reducing_valve": [INLINE | {"set_pressure": p, "stroke_time": 5} for p in (1e5, 6e5, 2e6)],
     "pressure_sustaining_valve": [INLINE | {"set_pressure": p, "kv": 2000} for p in (1e5, 9.5e5, 2e6)],
     "flow_control_valve": [INLINE | {"set_flow": flow, "stroke_time": 5} for flow in (0.1, 5)],
-    "air_vessel": [BESIDE | {"volume": 2}, BESIDE | {"volume": 2, "gas_volume": 0.5, "diameter": 1}],
+    "air_vessel": [
+        BESIDE | {"volume": 2},
+        BESIDE | {"volume": 2, "gas_volume": 0.5, "diameter": 1},
+        *(BESIDE | {"volume": 2, "precharge": p, "diameter": 1, "orientation": "horizontal"} for p in (4e5, 4e6)),
+    ],
 }
 SAMPLES |= samples_relief.SAMPLES | samples_tanks.SAMPLES
 FRICTIONS = [{"friction_factor": 0.02}, {"roughness": 1e-4, "minor_loss": 3}, {"hazen_williams": 120}]

@@ -134,7 +134,8 @@ def test_a_feed_tank_gives_no_more_than_it_holds():
 @pytest.mark.parametrize(
     ("keys", "key"),
     [
-        ({"diameter": 0}, "diameter"),
+        ({"diameter": -1}, "diameter"),
+        ({"diameter": 0, "level": 5}, "diameter"),
         ({"overflow": -1}, "overflow"),
         ({"level": 5, "bottom": 6}, "level"),
         ({"level": 5, "overflow": 4}, "level"),

@@ -112,9 +112,9 @@ OWN_TABLE["suter"] = np.column_stack([np.degrees(ANGLES), RADIAL.wh(ANGLES), RAD
 
 @pytest.mark.parametrize(
     ("specific_speed", "keys", "doubted"),
-    [(150, {}, True), (30, {}, False), (150, {"check": {}}, False), (150, OWN_TABLE, False)],
+    [(400, {}, True), (30, {}, False), (150, {}, False), (400, {"check": {}}, False), (400, OWN_TABLE, False)],
 )
-def test_a_radial_model_far_in_reverse_does_not_stand_for_a_mixed_flow_pump(specific_speed, keys, doubted):
+def test_no_model_far_in_reverse_stands_for_a_pump_beyond_the_axial_one(specific_speed, keys, doubted):
     speed = specific_speed * 100**0.75 / 0.25**0.5 * math.pi / 30
     line = case(rising_main(speed=speed, inertia=5e5 / speed**2, **keys), 20, 0.05, event(1, "pump", "trip"))
     found = [check for check in line.check(line.simulate()) if not check.holds]

@@ -35,7 +35,9 @@ def test_help_gives_every_key_and_nothing_of_pydantic(kind):
 
 
 def test_help_is_short():
-    assert len(pydoc.render_doc(surgeline.Pump).splitlines()) < 80
+    keys, _, rest = pydoc.render_doc(surgeline.Pump).partition("Method resolution order")
+    assert len(keys.splitlines()) < 3 * len(surgeline.Pump.model_fields)
+    assert len(rest.splitlines()) < 25
 
 
 def test_short_forms_and_supplied_keys_are_in_the_signature():

@@ -116,6 +116,52 @@ def line(seed):
     return {"fluid": dice.pick(WATER, "light_crude", "heavy_crude"), "line": keys}, scenario
 
 
+DATA_SHEETS = 100_000  # from this seed on
+
+
+def _from_data_sheets(dice, system, pressure, level):
+    """Typical curves, bladders, and a displacement pump with its relief valve. Gives that pump's events."""
+    nodes, devices = system["nodes"], system["devices"]
+    for keys in devices.values():
+        if keys["type"] == "valve":
+            keys["characteristic"] = dice.pick("butterfly", "gate", "ball", "globe")
+        elif keys["type"] == "check_valve":
+            keys |= {"closing_time": None, "reverse_velocity": dice.pick("swing", "nozzle")} | dice.maybe(
+                stays_shut=True
+            )
+        elif keys["type"] == "pump" and "curve" in keys:
+            keys["specific_speed"] = dice.between(20, 300)
+    at = dice.pick(*[name for name, node in nodes.items() if "head" not in node] or nodes)
+    nodes["store"] = {"elevation": nodes[at]["elevation"], "pressure": 0.0}
+    strokes = {
+        "flow": dice.scale(1e-3, 0.03),
+        "speed": dice.scale(1, 10),
+        "cylinders": dice.pick(1, 3),
+        "running": False,
+    }
+    devices["piston pump"] = device("displacement_pump", "store", at, **strokes)
+    devices["its relief"] = {
+        "type": "relief_valve",
+        "at": at,
+        "set_pressure": 4e6,
+        "full_lift_pressure": 5e6,
+        "kv": 200,
+    }
+    shape = dice.maybe(diameter=dice.scale(0.3, 1), orientation="horizontal")
+    vessel = {
+        "type": "air_vessel",
+        "at": at,
+        "volume": dice.scale(0.01, 3),
+        "precharge": dice.scale(0.1, 1.5) * pressure,
+    }
+    devices |= dice.maybe(bladder=vessel | shape)
+    orders = (
+        event(dice.between(0, 2), "piston pump", "start", over=1.0),
+        event(4, "piston pump", dice.pick("trip", "stop")),
+    )
+    return [] if level else list(orders)
+
+
 def equipped(seed, level=False):
     """A tiny network with devices of any kind. `p0` has whole reaches. If `level`, it rests at atmospheric pressure."""
     system, scenario = network(seed, (2, 3, 3, 4), 6.0)
@@ -148,6 +194,8 @@ def equipped(seed, level=False):
             keys["keeps_full"] = [next((n for n, each in pipes.items() if each["to"] == node), "p0")]
         if kind in ACTIONS and not (level and kind == "pump"):
             events += dice.events(name, ACTIONS[kind], 6.0)
+    if seed >= DATA_SHEETS:
+        events += _from_data_sheets(Dice([seed, 3]), system, pressure, level)
     if level:
         scenario["initial"] = {name: "stopped" for name, keys in devices.items() if keys["type"] == "pump"}
     else:

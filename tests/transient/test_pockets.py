@@ -192,12 +192,13 @@ def test_a_summit_valley_or_trap_that_the_grid_steps_over_sets_nothing_moving(se
     assert (quiet["pressure_max"] - quiet["pressure_min"]).max() < 5
 
 
-@pytest.mark.parametrize(("seed", "duration"), [(72, 40), (201, 300)], ids=["a summit between points", "a shelf"])
+@pytest.mark.parametrize(("seed", "duration"), [(72, 40), (201, 300), (73, 100)], ids=["summit", "shelf", "node"])
 def test_no_slug_that_the_grid_makes_sets_the_peak(seed, duration):
     main, crossing = hilly(seed)
     scenario = main.scenarios["main"].replace(duration=duration)
-    peaks = [main.simulate(scenario.replace(time_step=crossing / n))["pressure_max"].values.max() for n in (400, 800)]
-    assert peaks[0] == approx(peaks[1], rel=0.05)
+    coarse, fine = (main.simulate(scenario.replace(time_step=crossing / reaches)) for reaches in (400, 800))
+    assert coarse["pressure_max"].values.max() == approx(fine["pressure_max"].values.max(), rel=0.05)
+    assert abs(fine.mass_error) < 1e-8
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 from devices.registry import KINDS
 from surgeline import Case, InputError, SlackLineError, SolverError
-from tests.transient.random_cases import Dice, equipped
+from tests.transient.random_cases import DATA_SHEETS, Dice, equipped
 from tests.transient.random_devices import BESIDE, INLINE
 from tests.transient.rewritings import change_units, reorder, reverse_pipes, split_pipe
 from tests.transient.systems import AREA, RHO, A, event, pipe, series
@@ -22,7 +22,8 @@ REGRESSIONS = (120, 127, 184, 229, 233, 320, 590, 432, 870, 651, 1390, 1608, 192
 REGRESSIONS += (880, 1729, 1648, 1722, 1881, 1566)
 # A hole drew air and made energy, three times; a pocket closed among devices, twice; one fed a pump.
 REGRESSIONS += (113, 203, 274, 125, 385, 404)
-SEEDS = sorted({*range(20 * int(os.environ.get("SURGELINE_SEEDS", "1"))), *REGRESSIONS})
+TIMES = int(os.environ.get("SURGELINE_SEEDS", "1"))
+SEEDS = sorted({*range(20 * TIMES), *range(DATA_SHEETS, DATA_SHEETS + 6 * TIMES), *REGRESSIONS})
 STORES = {"damper", "air_vessel", "surge_tank", "feed_tank", "air_valve"}
 
 
@@ -64,8 +65,8 @@ def assert_same(system, one, other):
 
 
 def test_every_kind_of_device_is_drawn_and_most_networks_run():
-    drawn = {keys["type"] for seed in range(20) for keys in equipped(seed)[0]["devices"].values()}
-    assert drawn == {*INLINE, *BESIDE} == {kind.model_fields["type"].default for kind in KINDS}
+    drawn = {keys["type"] for seed in (*range(20), DATA_SHEETS) for keys in equipped(seed)[0]["devices"].values()}
+    assert drawn == {*INLINE, *BESIDE, "displacement_pump"} == {kind.model_fields["type"].default for kind in KINDS}
     assert sum(original(seed) is not None for seed in range(20)) >= 12
 
 

@@ -25,12 +25,12 @@ _GENTLE = 0.02  # m/s
 
 @hot
 def _slug_end(field: Any, number: int, way: int) -> int:
-    """The reach with the other surface of a short column that a film feeds, if this is one."""
-    for count in range(1, _LONGEST + 1):
-        if reach_at(field.reaches, number + (count - 1) * way).ends[int(way > 0)] != NONE:
-            break
+    """The reach with the other surface of a short column that a film feeds, if this is one and touches no node."""
+    for count in range(_LONGEST + 1):
         reach = reach_at(field.reaches, number + count * way)
-        if reach.state == SURFACE:
+        if reach.ends[0] != NONE or reach.ends[1] != NONE:
+            break
+        if count and reach.state == SURFACE:
             return number + count * way if site_at(field.sites, reach.sites[reach.dry_side]).feed > 0 else NONE
     return NONE
 
