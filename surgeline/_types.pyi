@@ -1204,7 +1204,7 @@ class Resonance(Declaration, frozen=True):
     nodes: tuple[str, ...] = ...
     """Whose pressures are shown. By default those of the source."""
     frequencies: tuple[float, ...] = ...
-    """`[least, most]`. By default they reach beyond the source's harmonics. [1/s]"""
+    """`[least, most]`. By default they reach beyond the source's harmonics. [Hz]"""
     amplitude: float | None = ...
     """Of the flow, which matters only to the losses in inlets. By default that of the source's largest harmonic.
     [m3/s]
@@ -1327,7 +1327,7 @@ class Sine(Declaration, frozen=True):
     period: float | None = ...
     """Of one cycle. [s]"""
     frequency: float | None = ...
-    """Instead of `period`. [1/s]"""
+    """Instead of `period`. [Hz]"""
 
 class SizeSearch(Declaration, frozen=True):
     """Where `size` looks for one thing. Each range is `[least, most]`, for a value that is `auto`.

@@ -17,9 +17,10 @@ from transient.simulation import Simulation, Transient
 _SAMPLES = 20  # in the quickest motion
 _CLOSE_FIT = 0.002  # an adjusted wave speed moves each resonance as much
 _SAME = 0.004  # of the largest pulsation
+_HIDDEN = 0.02  # the same
 _LONGEST_BEAT = 100  # cycles
 _LONGEST = 2000  # of the transient's periods; no real pipe takes so long to build up a resonance
-_PATIENCE = 10  # past this part of the time, a pulsation that is not growing has been followed enough
+_PATIENCE = 50  # past this part of the time, a pulsation that is not growing has been followed enough
 
 
 class Sustained(NamedTuple):
@@ -34,15 +35,32 @@ def _window(cycles: list[Cycle]) -> float:
     return min(1 / np.diff(frequencies, prepend=0.0).min(), _LONGEST_BEAT / frequencies[0])
 
 
-def first_step(transient: Transient) -> float:
+def _first_step(transient: Transient) -> float:
     times = transient.travel_times
     return min(transient.quickest[0] / _SAMPLES, time_step.main_travel_time(times) / 8, transient.longest_step)
 
 
-def sustain(transient: Transient, step: float) -> Sustained | None:
-    """None if no flow repeats once every order is carried out."""
+def sustain(transient: Transient, halving: int, coarser: Sustained | None) -> Sustained | None:
+    """None if no flow repeats once every order is carried out. Each `halving` goes on from the one before."""
+    times, reach = transient.travel_times, _first_step(transient) / 2**halving
+    found = _follow(transient, coarser.result.attrs["time_step"] / 2 if coarser else reach, reach)
+    while found:  # each stroke rings in a short pipe, which must not stay lumped
+        hidden, step = found.result.variables["unresolved_surge"].values[: len(times)], found.result.attrs["time_step"]
+        needed = float(times[hidden > _HIDDEN * largest_pulsation(found)].min(initial=math.inf)) / 2
+        cost = transient.work(Resolution(min(needed, step), reach, _CLOSE_FIT), float(found.result["time"][-1]))
+        if needed >= step or cost > MOST_WORK:
+            return found._replace(drift=found.drift + 2 * float(hidden.max()))
+        found = _follow(transient, needed, reach)
+    return None
+
+
+def largest_pulsation(found: Sustained) -> float:
+    return float((found.result["pressure_max"] - found.result["pressure_min"]).max())
+
+
+def _follow(transient: Transient, step: float, reach: float) -> Sustained | None:
     step = time_step.dividing(transient.travel_times, step, _CLOSE_FIT, step / 2)
-    simulation = Simulation(transient, Resolution(step, step, _CLOSE_FIT))
+    simulation = Simulation(transient, Resolution(step, max(step, reach), _CLOSE_FIT))
     ring = simulation.histories.ring(1 << 12)
     recorders, affordable = (
         (ring, simulation.profile(False).start(ENDLESS)),
@@ -69,7 +87,9 @@ def sustain(transient: Transient, step: float) -> Sustained | None:
         largest, wait = float(swings[-1].max()), (now - since) / 2
         grows = largest > (1 + _SAME) * max(float(each.max()) for each in swings[-4:-1])
         is_busy = last_order_ends(simulation.logic) > now - wait / 2 > since
-        is_over = max(changes[-2:]) <= _SAME * largest + 1e-3 or (now > affordable / _PATIENCE and not grows)
+        is_over = max(changes[-2:]) <= _SAME * largest + 1e-3 or (
+            now - since > (affordable - since) / _PATIENCE and len(swings) > 4 and not grows
+        )
         boils = (points.low <= points.floor).any() or (junctions["low"] <= simulation.grid.steady.vapour_pressure).any()
         if now >= affordable or (is_over and not is_busy) or (boils and len(swings) > 3 and not simulation.pockets):
             break

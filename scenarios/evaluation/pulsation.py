@@ -15,13 +15,13 @@ from scenarios.declare.limits import Limits
 from scenarios.evaluation.grid_error import by_limit
 from scenarios.evaluation.limits import Check, Margins, in_doubt, judge, largest_cavity, remarked, worst_of_places
 from transient.model import Model
-from transient.periodic import Sustained, first_step, sustain
+from transient.periodic import Sustained, largest_pulsation, sustain
 from transient.results.cycles import allowed_range
 from transient.scenario import Scenario, course_of
 from transient.simulation import Transient
 
 _HALVINGS = 4
-_AGREEMENT = 0.02  # of the largest pulsation
+_AGREEMENT = 0.05  # of the largest pulsation
 _CLEAR = 0.2  # of a limit; a search needs no second grid beyond this
 _LIFE = 50 * 365.25 * 86400  # s
 
@@ -29,7 +29,7 @@ _LIFE = 50 * 365.25 * 86400  # s
 def _found(model: Model, scenario: Scenario, halving: int) -> Sustained | None:
     if (key := ("sustained", halving, *course_of(scenario))) not in model.known:
         transient = Transient(replace(model, probes={}), scenario.model_copy(update={"occurrences": 0}))
-        model.known[key] = sustain(transient, first_step(transient) / 2**halving)
+        model.known[key] = sustain(transient, halving, _found(model, scenario, halving - 1) if halving else None)
     return model.known[key]
 
 
@@ -50,10 +50,6 @@ def _checks(model: Model, found: Sustained, limits: Limits) -> Iterator[Check]:
         if isinstance(curve := pipe.max_pressure_range, Table | float):
             allowed[of["pipe"].values == name] = allowed_range(curve, np.ones(1), np.array([_LIFE / found.period]))
     yield from worst_of_places("pressure_range", result, swings[0]._replace(allowed=allowed))
-
-
-def largest_pulsation(found: Sustained) -> float:
-    return float((found.result["pressure_max"] - found.result["pressure_min"]).max())
 
 
 def sustained_checks(model: Model, scenario: Scenario, limits: Limits, closely: bool) -> list[Check]:

@@ -21,6 +21,8 @@ from scenarios.studies.executor import workers
 from scenarios.studies.sizing.search import Search
 from scenarios.studies.sizing.study import SizingFindings, along, find_sizes
 
+_NEAR_BORE = 0.12
+
 
 class Sizing(Design):
     """The answer of `size`: the least protection that keeps every limit."""
@@ -85,9 +87,23 @@ def _of_sizes(search: Search, shown: Display) -> Iterator[Note]:
             yield warning("larger_size_fails", variable.item.name, wording, size=size)
 
 
+def _of_inlets(search: Search, shown: Display) -> Iterator[Note]:
+    """The loss of an orifice is seldom known to better than a tenth."""
+    design, variables = search.best, search.space.variables
+    for at in (at for at, each in enumerate(variables) if each.key == "inlet_diameter" and len(each.values) > 1):
+        failing = [point[at] for point in along(search, at) if not search.trials[point].holds]
+        near = [bore for bore in failing if abs(bore / design[at] - 1) < _NEAR_BORE]
+        if near and min(near) < design[at] < max(near):
+            wording = "it fails with an {narrower} and with an {wider}, so its losses must be just as given"
+            bores = max(each for each in near if each < design[at]), min(each for each in near if each > design[at])
+            narrower, wider = (words.amount("inlet_diameter", each, shown) for each in bores)
+            yield warning("inlet_is_critical", variables[at].item.name, wording, narrower=narrower, wider=wider)
+
+
 def _warnings(found: SizingFindings, shown: Display) -> Iterator[Note]:
     if found.run.holds:
         yield from _of_sizes(found.searches[0], shown)
+        yield from _of_inlets(found.searches[0], shown)
     for at, point in found.better_inlets.items():
         variables = found.searches[0].space.variables
         size = next(k for k, each in enumerate(variables) if each.item is variables[at].item)

@@ -20,7 +20,7 @@ from transient.simulation import round_trip
 from transient.start import steady_state
 
 _PER_MODE, _FEWEST, _MOST = 16, 600, 6000  # frequencies
-_MOST_HARMONICS, _MOST_PEAKS = 12, 200
+_MOST_HARMONICS, _MOST_PEAKS = 6, 200
 _PROMINENT = 1.2  # times the dips on both sides
 
 

@@ -172,7 +172,9 @@ class Search:
 
     def _near(self, point: Point, variable: int) -> Sequence[float]:
         at = self._series[variable].index(point[variable])
-        return self._series[variable][max(at - 1, 0) : at + 2]
+        series = self._series[variable]
+        steps = (-1, 0, 1) if len(series) < 2 * _SWEEP else (-3, -1, 0, 1, 3)
+        return [series[at + step] for step in steps if 0 <= at + step < len(series)]
 
     def _retune(self, point: Point) -> None:
         """Look for settings with which a smaller size holds, or else with which this one is safer."""

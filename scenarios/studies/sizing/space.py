@@ -129,7 +129,7 @@ def _bores(given: Sequence[float], least: float, most: float) -> SizeSeries:
 def _inlets(item: Item, case: CaseSpec) -> SizeSeries:
     """An orifice can have any bore, and the best is often between two pipe sizes."""
     bore, given = _bore(item, case), item.search.inlet_diameter
-    return standard_sizes.with_ends(standard_sizes.round_sizes(*(given or (bore / 30, 1.5 * bore))), given)
+    return standard_sizes.with_ends(standard_sizes.round_sizes(*(given or (bore / 30, 1.5 * bore)), fine=True), given)
 
 
 def _outflows(item: Item, case: CaseSpec) -> SizeSeries:
@@ -162,7 +162,7 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         flow = 3600 * math.pi * _bore(item, case) ** 2 / 4  # m³/h at 1 m/s
         least, most = flow / 1000, flow * 20
     elif item.size == "diameter":
-        least, most = _bore(item, case) / 2, _bore(item, case) * 100
+        least, most = _bore(item, case) / 5, _bore(item, case) * 100
     else:
         least, most = volume / 1e5, max(volume / 2, _strokes(case))
     gas = getattr(item.declared, "gas_volume", None) or 0.0  # a vessel must be larger than its gas

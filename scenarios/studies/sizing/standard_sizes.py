@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 SizeSeries = tuple[float, ...]
 _DECADE = (*range(10, 20), *range(20, 50, 2), *range(50, 100, 5))  # no step is more than 10 %
+_FINE_DECADE = (*(half / 2 for half in range(20, 30)), *range(15, 40), *range(40, 70, 2), *range(70, 100, 3))  # or 7 %
 _BORES = (6, 8, 10, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300, 350, 400, 450, *range(500, 4001, 100))
 
 
-def round_sizes(least: float, most: float) -> SizeSeries:
+def round_sizes(least: float, most: float, fine: bool = False) -> SizeSeries:
     """Those with two significant digits in a positive range."""
     powers = range(math.floor(math.log10(least)) - 1, math.ceil(math.log10(most)))
-    sizes = (float(f"{digits}e{power}") for power in powers for digits in _DECADE)
+    sizes = (float(f"{digits}e{power}") for power in powers for digits in (_FINE_DECADE if fine else _DECADE))
     return tuple(size for size in sizes if least <= size <= most)
 
 

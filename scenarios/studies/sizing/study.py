@@ -53,7 +53,9 @@ def survey(search: Search) -> list[SizeSurvey]:
         found = SizeSurvey(at, (), ())
         if variable.key == "count":
             counts = {*spread([value for value in sizes if value] or [1], 7), size or 1}
-            precharges = {*spread(variables[at + 1].span, 6), design[at + 1]}
+            span = variables[at + 1].span
+            nearest = span[: max(2 * sum(each <= design[at + 1] for each in span), 6)]
+            precharges = {*spread(nearest, 6), design[at + 1]}
             found = SizeSurvey(at, tuple(sorted(counts)), tuple(sorted(precharges)))
             search.visit(found.at(design, count, each) for count in found.sizes for each in found.precharges)
         surveys.append(found)
@@ -62,8 +64,9 @@ def survey(search: Search) -> list[SizeSurvey]:
 
 def better_inlets(search: Search) -> dict[int, Point]:
     """By the variable of each inlet that is given: a much smaller design that holds with another bore."""
-    design, variables, found = search.best, search.space.variables, {}
+    variables, found = search.space.variables, {}
     for at, inlet in enumerate(variables):
+        design = search.best
         size = next(k for k, each in enumerate(variables) if each.item is inlet.item)
         if inlet.key != "inlet_diameter" or len(inlet.values) > 1 or size not in search.sizes:
             continue
@@ -71,9 +74,15 @@ def better_inlets(search: Search) -> dict[int, Point]:
         if search.trials[design].holds:
             sizes = [each for each in series if 0 < each <= _MUCH_SMALLER * design[size]][-1:]
         else:
-            sizes = list(spread(coarse(series)[1:], 4))
+            sizes = list(spread(coarse(series)[1:], 8))
+            # The settings of a design that fails say nothing.
+            design = tuple(
+                each.start if each.item is inlet.item else value for each, value in zip(variables, design, strict=True)
+            )
         tried = search.visit(
-            moved(moved(design, size, each), at, bore) for each in sizes for bore in spread(inlet.span, 12)
+            moved(moved(design, size, each), at, bore)
+            for each in sizes
+            for bore in spread(inlet.span, 12 if len(sizes) == 1 else 5)
         )
         if holding := [point for point in tried if search.trials[point].holds]:
             found[at] = min(holding, key=lambda point: (point[size], -search.trials[point].margin))

@@ -258,3 +258,60 @@ def test_bad_input_exits_2(tmp_path, changes, words):
 
 def test_the_design_never_overwrites_its_case(tmp_path):
     assert command(closure({"damper": DAMPER}), tmp_path, "design.yaml", ".").exit_code == 2
+
+
+def test_cv_is_sized_as_kv_is():
+    relief = {"type": "relief_valve", "at": "end", "set_pressure": 11e5, "full_lift_pressure": 12e5}
+    kv, cv = (
+        surgeline.size(closure({"relief": relief | {key: "auto"}})).summary()["sizing"]["relief"][key]
+        for key in ("kv", "cv")
+    )
+    assert 0.865 * cv == pytest.approx(kv, rel=0.1)
+
+
+def test_a_surge_tank_is_sized_by_its_mass_oscillation():
+    """The level rises by v √(L A/(g A_tank)), which the MAOP allows to be 10 m."""
+    case = closure({"tower": {"type": "surge_tank", "at": "end", "diameter": "auto"}}, 10e5 + 98066.5)
+    needed = 0.3 * (LENGTH / 9.80665) ** 0.5 * FLOW_SPEED / 10
+    assert 0.99 * needed <= surgeline.size(case).design.devices["tower"].diameter < 1.11 * needed
+
+
+def test_a_feed_tank_is_sized_by_what_it_must_feed():
+    """It stops the column under a head of 10 m, which takes the volume A L v²/(2 g H)."""
+    nodes = {"source": {"head": 40}, "start": {}, "end": {"head": 20}}
+    case = closure({}, duration=20).updated(
+        {"nodes": nodes, "pipes.main.from": "start"}
+        | {
+            "devices": {
+                "valve": {"type": "valve", "from": "source", "to": "start", "loss_coefficient": 40 * 9.80665},
+                "feed": {"type": "feed_tank", "at": "start", "level": 10.05, "bottom": 9.95, "diameter": "auto"},
+            }
+        }
+    )
+    needed = (AREA * LENGTH / (2 * 9.80665 * 10) / 0.1 * 4 / math.pi) ** 0.5
+    assert 0.99 * needed <= surgeline.size(case).design.devices["feed"].diameter < 1.11 * needed
+
+
+@pytest.mark.parametrize("setting", ["gas_fraction", "precharge"])
+def test_a_vessel_s_gas_is_chosen_to_lower_its_volume(setting):
+    vessel = {"type": "air_vessel", "at": "end", "volume": "auto"}
+    usual, free = (
+        surgeline.size(closure({"vessel": vessel | {setting: value}}))
+        for value in ({"gas_fraction": 0.5, "precharge": 6e5}[setting], "auto")
+    )
+    assert free.feasible and free.design.devices["vessel"].volume < 0.8 * usual.design.devices["vessel"].volume
+
+
+def test_a_precharge_above_the_working_pressure_is_found_where_it_is_best():
+    case = closure({"damper": DAMPER | {"precharge": "auto"}}, over=1.5)
+    damper = surgeline.size(case).design.devices["damper"]
+    fewer = {"devices.damper.count": damper.count - 1}
+    assert damper.precharge > 10e5
+    assert not any(holds(case, fewer | {"devices.damper.precharge": each}) for each in np.arange(9e5, 13e5, 2.5e4))
+
+
+def test_it_says_when_a_given_inlet_is_what_makes_the_answer_large():
+    wide = surgeline.size(closure({"damper": DAMPER | {"inlet": {"diameter": 0.3}}}))
+    assert "inlet_governs" in [note.code for note in wide.notes]
+    free = surgeline.size(closure({"damper": DAMPER | {"inlet": {"diameter": "auto"}}}))
+    assert free.design.devices["damper"].count <= 0.8 * wide.design.devices["damper"].count
