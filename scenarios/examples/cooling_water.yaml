@@ -46,10 +46,10 @@ devices:
 scenarios:
   one_trips:
     description: One pump trips, and the other drives it backwards until its valve has shut
-    duration: 60 s
+    duration: 80 s
     events:
       - {at: 1 s, device: pump_1, action: trip}
-      - {at: 1 s, device: valve_1, action: close, over: 25 s}
+      - {at: 1 s, device: valve_1, action: close, over: 60 s}
   power_failure:
     description: Both trip. The valves close slowly, so that the pumps let the column draw water on
     duration: 120 s

@@ -56,6 +56,7 @@ def test_an_example_keeps_its_limits_without_warnings(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_its_margins_stand_on_a_finer_step(name):
     case = run(name).case
     for scenario in case.scenarios:
@@ -117,6 +118,7 @@ def test_the_rising_main_script_builds_the_main_of_its_case_file():
     np.testing.assert_allclose(built.pressure_max, loaded.pressure_max, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_damper_sizing_script_and_its_tutorial(tmp_path, monkeypatch, capsys):
     printed = script_output("damper_sizing", tmp_path, monkeypatch, capsys)
     assert printed in TUTORIAL.with_name("tutorial-sizing.md").read_text(encoding="utf-8")
@@ -129,6 +131,7 @@ def test_the_damper_sizing_script_and_its_tutorial(tmp_path, monkeypatch, capsys
     assert not design.updated({"devices.damper.count": int(rows[0][1]) - 1}).run().holds
 
 
+@pytest.mark.slow
 def test_the_station_placement_script(tmp_path, monkeypatch, capsys):
     assert "The steady layout breaks" in script_output("station_placement", tmp_path, monkeypatch, capsys)
     assert surgeline.load(tmp_path / "station_placement-results" / "design.yaml").run().holds
@@ -151,6 +154,7 @@ def tutorial_folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_the_tutorial_commands(tutorial_folder):
     commands = [[sys.executable, "-m", *shlex.split(line)] for line in blocks("sh")[0].splitlines()]
     assert [subprocess.run(command, capture_output=True).returncode for command in commands] == [0, 1]

@@ -47,6 +47,7 @@ def test_size_finds_the_flywheel_that_just_holds(line):
     assert sizing.design.run().holds
 
 
+@pytest.mark.slow
 def test_place_gives_a_layout_that_holds_and_a_range_with_true_ends(line):
     free = line.replace(scenarios={}).updated(
         {"line.stations.PS3.at": "auto", "line.keep_out": [[1e3, 49e3], [51e3, 95e3]]}

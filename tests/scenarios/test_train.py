@@ -112,6 +112,7 @@ def test_a_surge_that_only_one_position_breaks_is_found_and_shown(tmp_path):
     assert "pumped" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_sizing_covers_the_whole_train():
     relief = {
         "type": "relief_valve",
@@ -132,6 +133,7 @@ def test_sizing_covers_the_whole_train():
     assert whole > 0 and alone == 0
 
 
+@pytest.mark.slow
 def test_a_range_is_that_which_every_position_allows():
     case = line(stations={"A": {"at": 0}, "B": {"at": "auto"}})
     answer = place(case, steady_only=True)

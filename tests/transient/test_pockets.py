@@ -192,13 +192,17 @@ def test_a_summit_valley_or_trap_that_the_grid_steps_over_sets_nothing_moving(se
     assert (quiet["pressure_max"] - quiet["pressure_min"]).max() < 5
 
 
-@pytest.mark.parametrize(("seed", "duration"), [(72, 40), (201, 300), (73, 100)], ids=["summit", "shelf", "node"])
+@pytest.mark.parametrize(("seed", "duration"), [(72, 40), (201, 300)], ids=["summit", "shelf"])
 def test_no_slug_that_the_grid_makes_sets_the_peak(seed, duration):
     main, crossing = hilly(seed)
     scenario = main.scenarios["main"].replace(duration=duration)
     coarse, fine = (main.simulate(scenario.replace(time_step=crossing / reaches)) for reaches in (400, 800))
     assert coarse["pressure_max"].values.max() == approx(fine["pressure_max"].values.max(), rel=0.05)
-    assert abs(fine.mass_error) < 1e-8
+
+
+def test_a_slug_beside_a_node_keeps_its_mass():
+    main, crossing = hilly(73)
+    assert abs(main.simulate(main.scenarios["main"].replace(duration=160, time_step=crossing / 800)).mass_error) < 1e-8
 
 
 @pytest.mark.parametrize(

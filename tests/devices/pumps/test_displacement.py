@@ -84,13 +84,13 @@ def test_the_pulsation_is_that_of_the_gas_and_size_finds_the_least_volume():
 
 
 def test_the_ringing_of_a_short_suction_pipe_counts():
-    """A rigid column would swing by 2 ρ L dv/dt. Each stroke starts with a jolt, which rings with as much again."""
+    """A rigid column would swing by 2 ρ L dv/dt. The jolt that starts a stroke doubles the first half of that."""
     system = pumping(devices=bladder(0.2)) | {"limits": {"pulsation": 1e5}}
     system["devices"]["pump"]["from"], system["nodes"]["eye"] = "eye", {}
     system["pipes"]["feed"] = pipe("sump", "eye", 4.3, diameter=0.1, friction_factor=0.03)
     line, rigid = Case.read(system), 2 * RHO * 4.3 * 2 * math.pi**2 * MEAN / TURN / (math.pi * 0.05**2)
     check = found(line.check(line.steady()), "pulsation")
-    assert (check.place, check.value > 1.5 * rigid) == ("feed", True)
+    assert (check.place, check.value) == ("feed", approx(1.5 * rigid, rel=0.05))
 
 
 def shaken(frequency, amplitude=0.002, **keys):

@@ -40,6 +40,7 @@ with local.LocalCores(2) as pool:
 """
 
 
+@pytest.mark.slow
 def test_a_script_without_a_guard_uses_processes_and_outlives_them(tmp_path, pytestconfig):
     (tmp_path / "script.py").write_text(UNGUARDED)
     environment = os.environ | {"PYTHONPATH": str(pytestconfig.rootpath)}
@@ -134,6 +135,7 @@ def cluster(tmp_path_factory):
         yield address, scheduler, two
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_answers_and_survives_a_lost_worker(cluster, tmp_path):
     address, scheduler, two = cluster
     copy_example("town_network", tmp_path)

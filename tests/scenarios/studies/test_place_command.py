@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from typer.testing import CliRunner
 
 from surgeline.cli.app import app
@@ -54,6 +55,7 @@ def test_a_condition_needs_its_units(tmp_path):
     assert "winter" in result.output
 
 
+@pytest.mark.slow
 def test_no_feasible_layout_names_the_station_the_limit_and_a_remedy(tmp_path):
     text = CASE.replace("END", "96 km").replace("stations: auto", "stations: {PS1: {at: 0 km}, PS2: {at: auto}}")
     result, summary = placed(tmp_path, text)

@@ -80,6 +80,7 @@ def test_the_cheapest_hardware_with_a_price_goes_into_the_design(dear):
     assert all(each.run().holds for each in answer.remedies)
 
 
+@pytest.mark.slow
 def test_a_damper_is_sized_with_the_place_of_its_station_and_more_of_it_widens_the_range():
     damper = {"type": "damper", "at": "suction", "element": {"shape": "sphere", "diameter": 1.5}, "precharge": 0.2e6}
     stations = {"PS1": {"at": 0}, "PS2": {"at": "auto", "devices": {"damper": damper | {"count": "auto"}}}}

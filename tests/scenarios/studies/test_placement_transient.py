@@ -73,6 +73,7 @@ def worst_margin(case):
     return min(check.margin / case.line.pipe.maop - (not check.holds) * 1e-6 for check in checks)
 
 
+@pytest.mark.slow
 def test_the_search_matches_brute_force_on_three_stations():
     stop = {"duration": 200, "events": [{"at": 5, "device": "PS3", "action": "stop", "over": 10}]}
     case = three_stations(scenarios={"start": START, "stop": stop})
@@ -167,6 +168,7 @@ def test_the_standard_set_keeps_the_given_times_and_its_design_holds():
     assert run.scenarios["start_up"].result.speed[0].max() == run.scenarios["shutdown"].result.speed[-1].max() == 0
 
 
+@pytest.mark.slow
 def test_a_station_is_added_only_if_no_layout_survives_the_transient():
     """A third station takes a share of the head, which leaves PS1 room for a rise of its inlet pressure."""
     event = {"at": 1, "device": "PS1.suction", "action": "set", "pressure": 1.8e6, "over": 20}

@@ -97,6 +97,7 @@ def test_two_sizes_trade_to_the_least_price():
     assert 3 * a + 5 * b == min(3 * a + 5 * b for a, b in pairs if margin(a, 0, b, 0) >= 0)
 
 
+@pytest.mark.slow
 def test_two_dampers_together_match_brute_force():
     big = DAMPER | {"element": HOSE | {"length": 8.0}}
     ranges = {name: {"count": [0, 4]} for name in "ab"}
@@ -107,6 +108,7 @@ def test_two_dampers_together_match_brute_force():
     assert 4 * answer["a"]["count"] + 3 * answer["b"]["count"] == 4 * a + 3 * b
 
 
+@pytest.mark.slow
 def test_no_precharge_saves_another_element():
     case = closure({"damper": DAMPER | {"precharge": "auto"}})
     answer = found(case, "damper")
@@ -183,6 +185,7 @@ def test_locations_are_ranked_and_a_useless_one_comes_last():
     ]
 
 
+@pytest.mark.slow
 def test_a_surge_that_comes_after_the_end_sizes_the_damper_too():
     early = surgeline.size(closure({"damper": DAMPER}, duration=0.6))
     assert early.design.devices["damper"].count == sized().design.devices["damper"].count
@@ -292,24 +295,32 @@ def test_a_feed_tank_is_sized_by_what_it_must_feed():
     assert 0.99 * needed <= surgeline.size(case).design.devices["feed"].diameter < 1.11 * needed
 
 
-@pytest.mark.parametrize("setting", ["gas_fraction", "precharge"])
-def test_a_vessel_s_gas_is_chosen_to_lower_its_volume(setting):
-    vessel = {"type": "air_vessel", "at": "end", "volume": "auto"}
-    usual, free = (
-        surgeline.size(closure({"vessel": vessel | {setting: value}}))
-        for value in ({"gas_fraction": 0.5, "precharge": 6e5}[setting], "auto")
-    )
-    assert free.feasible and free.design.devices["vessel"].volume < 0.8 * usual.design.devices["vessel"].volume
+@pytest.mark.parametrize(
+    ("setting", "usual", "ends"), [("gas_fraction", 0.5, [0.4, 0.8]), ("precharge", 6e5, [6e5, 9e5])]
+)
+@pytest.mark.slow
+def test_a_vessel_s_gas_is_chosen_to_lower_its_volume(setting, usual, ends):
+    def volume(value, **ranges):
+        vessel = {"type": "air_vessel", "at": "end", "volume": "auto", setting: value}
+        found = surgeline.size(closure({"vessel": vessel}, sizing={"vessel": {"volume": [0.3, 2]} | ranges}))
+        assert found.feasible
+        return found.design.devices["vessel"].volume
+
+    assert volume("auto", **{setting: ends}) < 0.8 * volume(usual)
 
 
 def test_a_precharge_above_the_working_pressure_is_found_where_it_is_best():
-    case = closure({"damper": DAMPER | {"precharge": "auto"}}, over=1.5)
-    damper = surgeline.size(case).design.devices["damper"]
-    fewer = {"devices.damper.count": damper.count - 1}
-    assert damper.precharge > 10e5
-    assert not any(holds(case, fewer | {"devices.damper.precharge": each}) for each in np.arange(9e5, 13e5, 2.5e4))
+    """Only an upsurge matters here, and gas that is charged lower is partly compressed before it comes."""
+    damper = DAMPER | {"precharge": "auto", "element": HOSE | {"max_compression": 2}}
+    changes = {"devices.valve.loss_coefficient": 400, "scenarios.shut.events.0.to": 0.3}
+    case = closure({"damper": damper}, 18e5, over=0.3).updated(changes)
+    found = surgeline.size(case).design.devices["damper"]
+    fewer = {"devices.damper.count": found.count - 1}
+    assert found.precharge > 10e5
+    assert not any(holds(case, fewer | {"devices.damper.precharge": each}) for each in np.arange(8e5, 18e5, 5e4))
 
 
+@pytest.mark.slow
 def test_it_says_when_a_given_inlet_is_what_makes_the_answer_large():
     wide = surgeline.size(closure({"damper": DAMPER | {"inlet": {"diameter": 0.3}}}))
     assert "inlet_governs" in [note.code for note in wide.notes]

@@ -82,6 +82,7 @@ def test_a_line_can_start_shut_in_at_a_level():
         case(system, 30, 0.05, standing_levels={"end": 70}).simulate()
 
 
+@pytest.mark.slow
 def test_the_inflow_orifice_is_the_least_that_keeps_the_vacuum_in_bounds():
     """A column of 1,000 m falls away from the valve. Air at 20 kPa below the atmosphere enters at about 180 m/s."""
     pipes = {
@@ -106,6 +107,7 @@ def test_the_inflow_orifice_is_the_least_that_keeps_the_vacuum_in_bounds():
     assert 0.05 < needed < 0.065 and found.summary()["sizing"]["air"]["inflow_diameter"] == 0.065
 
 
+@pytest.mark.slow
 def test_the_outflow_orifice_is_one_that_keeps_the_slam_in_bounds():
     """Choked at 15 mm, the column slams at 0.11 m/s. At 20 mm, its 0.19 m/s would part it on the rebound."""
     system = riser("auto") | {"sizing": {"air": {"outflow_diameter": [0.015, 0.025]}}}

@@ -240,6 +240,7 @@ def test_stale_members_are_never_reused(tmp_path, monkeypatch):
     assert runs(line(route), one, journal) == 1
 
 
+@pytest.mark.slow
 def test_the_command_and_the_example(tmp_path, monkeypatch, capsys):
     copy_example("inertia_sweep", tmp_path)
     monkeypatch.chdir(tmp_path)
