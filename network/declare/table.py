@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from pydantic_core import core_schema
 from network.declare.quantities import read_quantity
 from network.declare.units import NUMBER, Kind, to_text, unmarked
 from network.errors import InputError
+from network.notes import Note
 
 Array = NDArray[np.float64]
 _LONGEST_INLINE = 40  # rows; a longer table that came from a file is saved as that file's path
@@ -28,7 +29,14 @@ class Column:
     aliases: tuple[str, ...] = ()
 
 
-TableReader = Callable[[Path, Sequence[Column]], tuple[Array, Sequence[int]]]
+class Track(NamedTuple):
+    """Two coordinates for each row: longitude and latitude in degrees, or else easting and northing in m."""
+
+    points: Array
+    is_geographic: bool
+
+
+TableReader = Callable[[Path, Sequence[Column]], tuple["Table", Sequence[int]]]
 
 
 class Table:
@@ -37,7 +45,10 @@ class Table:
     # File formats are not this package's business: the readers install the function that opens one.
     reader: TableReader | None = None
 
-    def __init__(self, rows: Any, source: Path | None = None) -> None:
+    def __init__(
+        self, rows: Any, source: Path | None = None, notes: Sequence[Note] = (), track: "Track | None" = None
+    ) -> None:
+        self.notes, self.track = tuple(notes), track  # on how the file was read; where each row of a route lies
         self.rows: Array = np.array(rows, dtype=float)
         self.rows.flags.writeable = False
         self.source = source
@@ -90,14 +101,16 @@ class Columns:
         if isinstance(value, str | Path) and Table.reader:
             folder = (getattr(info, "context", None) or {}).get("folder", Path())
             path = folder / (value.replace("\\", "/") if isinstance(value, str) else value)
-            rows, lines = Table.reader(path, self.columns)
-            table = Table(rows, path.resolve())
+            table, lines = Table.reader(path, self.columns)
         elif isinstance(value, Table | np.ndarray):
             table = value if isinstance(value, Table) else Table(value)
         elif isinstance(value, list | tuple):
             table = Table([self._row(index, row) for index, row in enumerate(value)])
         else:
             raise InputError(f"expected a list of {self._shape} rows, or the path of a table file")
+        if self.rising and self.columns[0].name == "temperature" and table.rows.ndim == 2 and len(table) > 1:
+            order = table.rows[:, 0].argsort(kind="stable")  # a laboratory often measures from hot to cold
+            table, lines = Table(table.rows[order], table.source, table.notes), [lines[at] for at in order if lines]
         self._check(table, lines)
         return table
 
@@ -123,7 +136,7 @@ class Columns:
 
     def _dump(self, table: Table, info: Any) -> Any:
         path_to = (info.context or {}).get("path_to")
-        if path_to and table.source and len(table) > _LONGEST_INLINE:
+        if path_to and table.source and (len(table) > _LONGEST_INLINE or table.track):
             return path_to(table.source)
         kinds = [column.kind for column in self.columns]
         return [

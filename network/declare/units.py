@@ -9,6 +9,7 @@ from typing import Any
 
 from network.constants import GRAVITY
 from network.declare import russian
+from network.declare.as_typed import as_meant, check_prefix
 from network.declare.scales import SCALES, WATER_AT_60F, scale_of
 from network.errors import InputError, unknown
 
@@ -102,7 +103,6 @@ _SPELLINGS = {
     "kt": "kilometric_ton",
     "y": "year",
 }
-_COMMON = ("MPa", "kPa", "GPa", "bar", "psi", "kgf/cm2", "km", "mm", "m3/h", "L/s", "bbl/d", "kg/m3", "cSt", "degC")
 # Pint's own answers for the usual units, by SI unit, since it takes half a second to start.
 _SCALES = {
     "m": {"km": 1000.0, "mm": 0.001, "cm": 0.01, "ft": 0.3048, "in": 0.0254, "mi": 1609.344},
@@ -167,7 +167,8 @@ def split_quantity(text: str) -> tuple[float, str]:
     return number, match[2].strip()
 
 
-def _pint_unit(unit: str) -> Any:
+def _pint_unit(unit: str, si: str) -> Any:
+    """A hint is of the dimension of `si`."""
     spelt = unit.translate(_TYPOGRAPHY)
     for phrase, name in _PHRASES:
         spelt = re.sub(phrase, name, spelt)
@@ -176,9 +177,12 @@ def _pint_unit(unit: str) -> Any:
     spelt = re.sub(r"(?<=[^\W\d])\^?(-?\d)(?![^\W\d])", r"**\1", spelt)
     spelt = re.sub(r"°?[^\W\d]+", _spell, spelt)
     try:
-        return _registry().parse_units(spelt)
+        parsed = _registry().parse_units(spelt)
     except Exception as error:  # Pint's parser raises many types, tokenizer errors among them
-        raise InputError(unknown("unit", unit, _COMMON).partition("; choose")[0]) from error
+        raise InputError(unknown("unit", unit, [si, *_SCALES.get(si, ())]).partition("; choose")[0]) from error
+    for name, _ in (1 * parsed).unit_items():
+        check_prefix(unit, *_registry().parse_unit_name(name)[0][:2])
+    return parsed
 
 
 def _spell(word: re.Match[str]) -> str:
@@ -189,6 +193,9 @@ def _spell(word: re.Match[str]) -> str:
 
 
 def _conversion(unit: str, si: str) -> tuple[float, float] | None:
+    if unit not in _SCALES.get(si, ()):
+        for each in _VISCOSITIES if si in _VISCOSITIES else (si,):
+            unit = as_meant(unit.translate(_TYPOGRAPHY), each)
     if unit in _SCALES.get(si, ()):
         return _SCALES[si][unit], _OFFSETS.get(unit, 0.0)
     if unit.replace(".", "").lower() == "sg":
@@ -203,7 +210,7 @@ def _conversion(unit: str, si: str) -> tuple[float, float] | None:
 @cache
 def _ask_pint(unit: str, si: str) -> tuple[float, float] | None:
     with _REGISTRY_LOCK:
-        source, target = _pint_unit(unit), _pint_unit(si)
+        source, target = _pint_unit(unit, si), _pint_unit(si, si)
         if source.dimensionality != target.dimensionality:
             return None
         has_angle = "radian" in str(_registry().get_root_units(source)[1])
@@ -240,6 +247,8 @@ def to_si(text: str, kind: Kind) -> float:
     """The SI value of text such as `700 mm`. Only 0 may go without its unit."""
     if kind == LENGTH and "+" in text and (chainage := _CHAINAGE.fullmatch(text.strip())):
         return float("".join(chainage.groups("")).replace(",", "."))  # km+m or 100 m + m: the digits run on
+    if kind == PRESSURE and (rating := re.fullmatch(r"(?i)\s*PN ?(\d+(?:[.,]\d+)?)\s*", text)):
+        text = f"{rating[1]} bar"
     if kind == DENSITY:
         text = re.sub(r"(?i)\s*(°? ?API|S\.?G\.?)[ =:]*(-?[\d.,]+)\s*", r"\2 \1", text)
     number, unit = split_quantity(text)

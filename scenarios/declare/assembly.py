@@ -12,9 +12,9 @@ from network.fluid import Fluid, fluid_in_month
 from network.graph import Network
 from network.heat.surroundings import MONTHS
 from network.node import Node
-from network.notes import Note
 from scenarios.declare import siting, variants
 from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare.doubts import doubts_in
 from scenarios.declare.line.expand import Parts, expand, place_in_line
 from scenarios.readers.epanet.additions import follow_elevations, follow_pumps
 from scenarios.readers.epanet.supply import import_network, supply
@@ -66,9 +66,10 @@ def _assemble(case: CaseSpec) -> Model:
     for group in _ELEMENTS:
         for name in getattr(case, group).keys() & getattr(parts, group).keys():
             raise InputError("the line already has something of this name", (group, name))
-    notes: list[Note] = []
+    notes = list(dict.fromkeys(doubts_in(case)))
     if case.epanet:
-        supplied, notes = supply(case.epanet, case.pipe_defaults, case.devices, bool(case.scenarios))
+        supplied, of_file = supply(case.epanet, case.pipe_defaults, case.devices, bool(case.scenarios))
+        notes += of_file
         parts.nodes, parts.pipes, parts.devices = dict(supplied.nodes), dict(supplied.pipes), dict(supplied.devices)
     parts.nodes |= case.nodes
     parts.pipes |= case.pipes

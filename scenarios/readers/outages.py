@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import zip_longest
@@ -12,9 +13,9 @@ from network.declare import units
 from network.declare.table import Column
 from network.errors import InputError, unknown
 from network.notes import Note, warning
-from scenarios.readers.tables import choose_header, sheets_in
+from scenarios.readers.tables import choose_header, faults_of, sheets_in
 from scenarios.readers.tables.body import cell_at, read_body
-from scenarios.readers.tables.dates import DateOrder, read_moment
+from scenarios.readers.tables.dates import DateOrder, read_moment, with_times_of_day
 from scenarios.readers.tables.header import ColumnHeading, Header
 from scenarios.readers.tables.numbers import ColumnReader
 from scenarios.readers.tables.sheet import Row, Sheet, shown
@@ -22,8 +23,37 @@ from scenarios.readers.tables.unit_labels import UnitLabel
 from scenarios.readers.text import read_bytes
 
 _KIND = Column("kind", aliases=("equipment type", "type", "equipment", "тип оборудования", "тип", "оборудование"))
-_START = Column("start", aliases=("start date", "start time", "failed", "from", "date", "начало", "дата"))
-_END = Column("end", aliases=("end date", "end time", "restored", "to", "окончание", "конец"))
+_START = Column(
+    "start",
+    aliases=(
+        "start date",
+        "start time",
+        "date failed",
+        "time failed",
+        "failure date",
+        "дата начала",
+        "failed",
+        "from",
+        "date",
+        "начало",
+        "дата",
+    ),
+)
+_END = Column(
+    "end",
+    aliases=(
+        "end date",
+        "end time",
+        "date restored",
+        "time restored",
+        "repair date",
+        "дата окончания",
+        "restored",
+        "to",
+        "окончание",
+        "конец",
+    ),
+)
 _DURATION = Column("duration", units.TIME, ("downtime", "repair time", "длительность", "продолжительность", "простой"))
 _LAYOUTS = ((_KIND, _START, _END, _DURATION), (_KIND, _START, _END), (_KIND, _START, _DURATION), (_KIND, _DURATION))
 _CLOCK = re.compile(r"(?:(\d+) days?, )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -44,18 +74,25 @@ class OutageLog(NamedTuple):
 
 def read_outages(path: Path, kinds: Collection[str], order: DateOrder | None = None) -> OutageLog:
     """Every row must name one of `kinds`, in any letter case."""
-    content, sheet = read_bytes(path), ""
-    try:
-        header = _header(sheets_in(content, path))
-        sheet = header.sheet.name and f"sheet '{header.sheet.name}': "
+    content = read_bytes(path)
+    with faults_of(path):
+        sheets = sheets_in(content, path)
+        # Spaces separate the cells only where nothing else does.
+        divided = [each for each in sheets if each.delimiter != " " and _divides(each)]
+        header = _header([with_times_of_day(each) for each in divided or sheets])
+    with faults_of(path, header.sheet):
         return _read_below(header, {spelling(kind): kind for kind in kinds}, order)
-    except InputError as error:
-        raise InputError(sheet + error.cause, file=path, line=error.line) from error.__cause__
 
 
 def spelling(kind: str) -> str:
     """What two ways of writing one kind have in common."""
     return " ".join(kind.casefold().replace("_", " ").split())
+
+
+def _divides(sheet: Sheet) -> bool:
+    with suppress(InputError):  # a quote may only seem open, at the wrong delimiter
+        return 2 * sum(len(cells) > 1 for _, cells in sheet.rows()) > sum(1 for _ in sheet.rows())
+    return True
 
 
 def _header(sheets: list[Sheet]) -> Header:

@@ -99,6 +99,28 @@ def _is_garbled(cyrillic: str) -> bool:
     return 3 * mixed_case > len(words) or bool(re.search("\ufffd|[A-Za-z][Ѐ-ӿ№]+[A-Za-z]", cyrillic))
 
 
+_GREEK_WORD = re.compile("[Ά-ώ]{4,}")
+_UNSPEAKABLE_RUSSIAN = re.compile(
+    "[бвгджзйклмнпрстфхцчшщъь]{5}|[аеиоуыэюя][ъьы]|(?<![а-я])[ъьы]|[гкх]ь|[бвгджзклмнпрстфхцчшщ]й", re.I
+)
+
+
+def _is_greek(text: str) -> bool:
+    """Greek has its final sigma only at the end, one accent in each word in small letters, and many vowels."""
+
+    def fits(word: str) -> bool:
+        accents = len(re.findall("[άέήίόύώΆΈΉΊΌΎΏ]", word))
+        ends_well = re.search("[αεηιουωάέήίόύώςν]$", word.lower()) and not re.search("ς.|σ$", word)
+        return (
+            bool(ends_well)
+            and accents == (not word.isupper())
+            and not re.search("[βγδζθκλμνξπρστφχψ]{4}", word.lower())
+        )
+
+    words = _GREEK_WORD.findall(text)
+    return bool(words) and "\ufffd" not in text and sum(map(fits, words)) > 0.75 * len(words)
+
+
 def _decode_code_page(content: bytes, path: Path, first_fault: int) -> str:
     cyrillic, western = content.decode("cp1251", "replace"), content.decode("cp1252", "replace")
     _refuse_binary(western.rstrip("\x1a"), path)
@@ -108,7 +130,15 @@ def _decode_code_page(content: bytes, path: Path, first_fault: int) -> str:
         cause = "the file mixes UTF-8 with another encoding"
     else:
         for_cyrillic, for_western = len(_CYRILLIC.findall(content)), len(_WESTERN.findall(content))
-        if (cyrillic == western or for_cyrillic > 2 * for_western) and not _is_garbled(cyrillic):
+        greek, is_foreign = content.decode("cp1253", "replace"), for_cyrillic > 2 * for_western
+        is_greek = is_foreign and _is_greek(greek)
+        if is_greek and _UNSPEAKABLE_RUSSIAN.search(cyrillic):
+            return greek
+        if is_greek:
+            word = next(iter(_GREEK_WORD.finditer(greek)))
+            cause = f"'{cyrillic[word.start() : word.end()]}' may be the Greek '{word[0]}'; save the file as UTF-8"
+            raise InputError(cause, file=path, line=greek.count("\n", 0, word.start()) + 1)
+        if (cyrillic == western or is_foreign) and not _is_garbled(cyrillic):
             return cyrillic
         if for_western > 2 * for_cyrillic and "\ufffd" not in western:
             return western

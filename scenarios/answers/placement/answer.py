@@ -9,6 +9,7 @@ from typing import Any, cast
 from network.notes import Note, as_data, warning
 from scenarios.answers.base import Design
 from scenarios.answers.placement import tables, words
+from scenarios.answers.placement.sites import positions, positions_table, sites_kml
 from scenarios.case import Case, as_run
 from scenarios.declare.assembly import located
 from scenarios.evaluation.evaluate import Progress
@@ -84,6 +85,7 @@ def _summary(
         ],
         "steady_count": answer.steady_count,
         "conditions": list(answer.conditions),
+        **({"positions": placed} if (placed := positions(answer)) else {}),
         "classical": answer.classical._asdict() | {"sections": sections},
         "steady": _stations(answer.steady),
         "worst": _worst(answer.final),
@@ -165,6 +167,7 @@ def place(
     warnings, remedies = tuple(map(shown.line, notes)), [words.remedy_text(each, shown) for each in found.remedies]
     shown_tables = [tables.ranges(found, run)] if found.steady.ranges else []
     shown_tables += [tables.reducing_stations(found, run)] if found.problem.reducing else []
+    shown_tables += positions_table(positions(found))
     shown_tables += [tables.trade(found, run)] if found.transient and found.transient.trade else []
     changes = list(map(shown.line, words.needs(found)))
     shown_tables += [ReportTable(["The design has"], [[each] for each in changes], align="<")] if changes else []
@@ -185,6 +188,7 @@ def place(
         tables=shown_tables,
         sections=sections,
         cases=cases,
+        texts=sites_kml(found),
         changes=changes,
     )
     settings = tuple(each.note for each in found.problem.settings)

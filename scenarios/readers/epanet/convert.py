@@ -236,9 +236,6 @@ class _Converter:
                 link.name,
                 "its constant power holds from 80 to 140 % of its flow, and a usual curve beyond",
             )
-            if link.overpowered:
-                text = "EPANET 2.3 gives it 1.34 times the kilowatts in the file, and so does this; give it a `curve`"
-                self.note("power_overstated", link.name, text, warning=True)
             if link.status != CLOSED and (link.flow <= TRICKLE or link.end.head - link.start.head > _HIGHEST_RISE):
                 text = "at constant power and little or no flow, EPANET gives it an unreal head; give it a `curve`"
                 self.note("power_unreal_head", link.name, text, warning=True)
@@ -259,7 +256,7 @@ class _Converter:
         size = {"diameter": link.diameter, "loss_coefficient": link.minor_loss * _MINOR}
         plain = {"type": "valve"} | size
         if is_overrun(link):
-            text = "the demands beyond it exceed its setting and have no other supply, so it is taken as fully open"
+            text = "the demands beyond it have no other supply and defeat its setting, so it is taken as fully open"
             self.note("valve_overrun", link.name, text, warning=True)
             return plain
         acts = link.setting or link.status == ACTIVE  # a fixed status clears the setting

@@ -30,6 +30,8 @@ class Epanet(Declaration):
 
     file: InputFile
     """The `.inp` file."""
+    encoding: str | None = None
+    """Its code page, such as `cp1250`, if its IDs are in one that cannot be told."""
     time: Time = 0.0
     """Since the start of its simulation. EPANET runs to then, so patterns, controls and tank levels all apply."""
     tanks: Literal["fixed", "filling"] = "fixed"

@@ -7,12 +7,11 @@ import numpy as np
 
 from network.declare.table import Array
 from scenarios.readers.epanet.reach import TRICKLE
-from scenarios.readers.epanet.toolkit import FOOT
+from scenarios.readers.epanet.toolkit import HEAD_FLOW_PER_HORSEPOWER
 
 _POINTS = 17
 _MOTOR_SPEEDS = np.array([2950.0, 1475.0, 985.0, 740.0, 590.0])  # rpm
 _USUAL_SPECIFIC_SPEED = 30.0  # rpm √(m³/s)/m^0.75
-_HEAD_FLOW_PER_HORSEPOWER = 8.814 * FOOT**4
 
 
 def _with_duty(flows: Array, duty: float) -> Array:
@@ -47,7 +46,7 @@ def _joined(points: Array, duty: float) -> Array:
 
 def _constant_power(horsepower: float, duty: float, rise: float, running: bool) -> tuple[Array, float]:
     """The hyperbola near the duty. It has no shut-off head, so it cannot be followed far."""
-    product = _HEAD_FLOW_PER_HORSEPOWER * horsepower
+    product = HEAD_FLOW_PER_HORSEPOWER * horsepower
     if duty <= TRICKLE:  # a running pump then holds the rise as its shut-off head
         duty = 1.4 * product / rise if running and rise > 1 else product / min(max(rise, 30.0), 300.0)
     flows = duty * np.linspace(0.8, 1.4, 7)

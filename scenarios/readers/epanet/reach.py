@@ -19,7 +19,9 @@ def is_placeholder(link: Any) -> bool:
 
 
 def is_overrun(link: Any) -> bool:
-    """A flow control valve that demands force beyond its setting."""
+    """A valve that demands force beyond its flow, or keep open below the pressure that it should sustain."""
+    if link.kind == "psv":
+        return link.flow > TRICKLE and link.start.head - link.start.elevation < link.setting - 10 * _AT_LEVEL
     return link.kind == "fcv" and link.status == ACTIVE and link.flow > link.setting + TRICKLE
 
 
@@ -51,6 +53,6 @@ class Reach:
         self.apart = _unreached(snapshot, links, links)  # no real link leads to them
         links = [link for link in links if link.status != CLOSED]
         self.cut_off = _unreached(snapshot, links, links)  # no open link does
-        links = [link for link in links if not is_overrun(link)]
+        links = [link for link in links if not (link.kind == "fcv" and is_overrun(link))]
         two_way = (link for link in links if link.kind not in _ONE_WAY or link.flow > TRICKLE)
         self.undecided = _unreached(snapshot, links, two_way)  # EPANET's heads there mean nothing

@@ -1,5 +1,6 @@
 """Run the EPANET toolkit on a file, and take a snapshot of its network in SI units."""
 
+import os
 import re
 import tempfile
 import threading
@@ -13,6 +14,7 @@ import numpy as np
 from network.declare.table import Array
 from network.errors import InputError
 from network.notes import Figure, Note, warning
+from scenarios.readers.epanet.source import ToolkitCopy, toolkit_copy
 
 FOOT, _GALLON, _DAY = 0.3048, 3.785411784e-3, 86400
 # By EPANET's codes; the first five go with feet and inches.
@@ -25,6 +27,8 @@ _FIRST_ERROR = 100  # lower codes are warnings
 _BLOCKED = 1  # the state of any link that EPANET shuts by itself, as at a full or empty tank
 _LOOSEST_ACCURACY = 0.01
 _MOST_STEPS = 200_000
+HEAD_FLOW_PER_HORSEPOWER = 8.814 * FOOT**4
+_ONE_PUMP = "[JUNCTIONS]\nB 0 20\n[RESERVOIRS]\nA 0\n[PUMPS]\nP A B POWER 10\n[OPTIONS]\nUNITS LPS\nACCURACY 1e-5"
 _LOCK = threading.Lock()  # the toolkit's parser is not re-entrant
 
 
@@ -86,7 +90,7 @@ def _refusal(report: str, fallback: str, text: str, path: Path) -> InputError:
     cause, quoted = found[1].strip().rstrip(":"), found[2].split()
     lines = [number for number, line in enumerate(text.split("\n"), 1) if quoted and line.split() == quoted]
     if "invalid ID name" in cause:
-        cause += " (an ID may have 31 bytes, which is 15 Cyrillic letters)"
+        cause += " (an ID may have 31 characters)"
     return InputError(f"EPANET says: {cause}", file=path, line=lines[-1] if lines else None)
 
 
@@ -147,8 +151,6 @@ def _links(project: _Project, nodes: list[Any], flow: float, length: float) -> l
             link.curve = project.curve(api.getheadcurveindex(index), flow, length)
             link.efficiencies = project.curve(project.link(index, "PUMP_ECURVE"), flow, 0.01)
             link.efficiency = project.option("GLOBALEFFIC") / 100
-            link.overpowered = length == 1  # the toolkit converts kilowatts to horsepower twice
-            link.horsepower = project.link(index, "PUMP_POWER") / (0.7457 if link.overpowered else 1.0)
             link.switched_off = link.blocked or project.link(index, "PUMP_STATE") == project.code("PUMP_CLOSED")
         elif link.kind == "gpv":
             link.curve = project.curve(project.link(index, "GPV_CURVE"), flow, length)
@@ -156,7 +158,7 @@ def _links(project: _Project, nodes: list[Any], flow: float, length: float) -> l
     return links
 
 
-def _snapshot(project: _Project, time: int) -> Snapshot:
+def _snapshot(project: _Project, time: int, copy: ToolkitCopy) -> Snapshot:
     api, units = project.api, project.api.getflowunits()
     flow, length = _FLOW_UNITS[units], FOOT if units < project.code("LPS") else 1.0
     api.setstatusreport(0)
@@ -164,51 +166,73 @@ def _snapshot(project: _Project, time: int) -> Snapshot:
     if (accuracy := project.option("ACCURACY")) > _LOOSEST_ACCURACY:
         wording = "the file's ACCURACY of {accuracy} lets EPANET stop before it converges; 0.001 is usual"
         warnings.append(warning("epanet_loose_accuracy", "", wording, accuracy=Figure(accuracy, form="g")))
+    in_metres = project.option("PRESS_UNITS") == project.code("METERS")
     api.setoption(project.code("PRESS_UNITS"), project.code("METERS"))
     nodes = _nodes(project, flow, length)
+    links = _links(project, nodes, flow, length)
+    for each in (*nodes, *links):
+        each.horsepower, each.name = copy.horsepower.get(each.name), copy.restored(each.name)
+    if in_metres and abs((gravity := project.option("SP_GRAVITY")) - 1) > 1e-3:
+        wording = (
+            "its setting is taken in metres of the liquid, as by EPANET 2.3. EPANET 2.2 took metres of water, which is "
+            "{ratio} times the pressure; give its `set_pressure` to be sure"
+        )
+        valves = (link.name for link in links if link.kind in ("prv", "psv", "pbv"))
+        warnings += [
+            warning("epanet_setting_differs", name, wording, ratio=Figure(1 / gravity, form=".3g")) for name in valves
+        ]
     return Snapshot(
-        title=api.gettitle()[0].strip(),
+        title=copy.title,
         formula=("hazen_williams", "darcy_weisbach", "manning")[int(project.option("HEADLOSSFORM"))],
         specific_gravity=project.option("SP_GRAVITY"),
         viscosity=project.option("SP_VISCOS") * 1.1e-5 * FOOT**2,
         emitter_exponent=project.option("EMITEXPON"),
         controls=project.count("CONTROL") + project.count("RULE"),
         nodes=nodes,
-        links=_links(project, nodes, flow, length),
+        links=links,
         warnings=warnings,
     )
 
 
-def _harmless(text: str) -> str:
-    """With the same lines, but no comments, which may be too long for the toolkit, and no files to read or write."""
-    lines = (line.partition(";")[0].replace("\u00a0", " ") for line in text.split("\n"))
-    files = re.compile(r"\s*(HYDRAULICS\s+(USE|SAVE)|FILE|MAP)\s", re.I)
-    section, kept = "", []
-    for line in lines:
-        section = line.strip().upper() if line.lstrip().startswith("[") else section
-        if section.startswith("[TITLE"):  # the toolkit would cut a longer one within a letter
-            line = line.encode()[:78].decode(errors="ignore")
-        kept.append("" if section.startswith(("[OPTI", "[REPO")) and files.match(line) else line)
-    return "\n".join(kept)
+def _ascii_folder() -> str:
+    """For scratch files. On Windows the toolkit cannot open a path with other letters, as a user's name may have."""
+    others = (os.environ.get(name, "") for name in ("PUBLIC", "PROGRAMDATA"))
+    usable = (each for each in (tempfile.gettempdir(), *others, "/tmp") if each.isascii() and os.access(each, os.W_OK))
+    return next(usable, tempfile.gettempdir())
 
 
-def take_snapshot(text: str, path: Path, time: float) -> Snapshot:
-    """The toolkit gets a UTF-8 copy, since it crashes on a legacy code page, and a report file, or it would print."""
-    text = _harmless(text)
-    with _LOCK, tempfile.TemporaryDirectory() as scratch:
-        copy, report = Path(scratch, "network.inp"), Path(scratch, "report.txt")
-        copy.write_bytes(text.encode() + b"\n")
-        project = _Project()
+def _solved(copy: ToolkitCopy, path: Path, time: int) -> Snapshot:
+    """The toolkit gets a report file, or it would print."""
+    with _LOCK, tempfile.TemporaryDirectory(dir=_ascii_folder()) as scratch:
+        network, report = Path(scratch, "network.inp"), Path(scratch, "report.txt")
+        network.write_bytes(copy.text.encode())
         try:
-            project.api.open(str(copy), str(report), str(Path(scratch, "results.bin")))
+            project = _Project()
+        except ImportError:
+            cause = "EPANET files need the package epanet-plus, which has no wheel for this system; pip can build it if a C compiler is there"
+            raise InputError(cause, file=path) from None
+        try:
+            project.api.open(str(network), str(report), str(Path(scratch, "results.bin")))
             if project.error() >= _FIRST_ERROR:
                 raise RuntimeError(project.api.get_last_error_desc())
-            return _snapshot(project, round(time))
+            return _snapshot(project, time, copy)
         except RuntimeError as error:
             failure = str(error)
         finally:
             project.api.close()
             project.api.deleteproject()
-        raise _refusal(
-            report.read_text(encoding="utf-8", errors="replace") if report.exists() else "", failure, text, path
-        )
+        said = report.read_text(encoding="utf-8", errors="replace") if report.exists() else ""
+        raise _refusal(copy.restored(said), failure, copy.restored(copy.text), path)
+
+
+def _metric_power(path: Path) -> float:
+    """How many times its kilowatts the toolkit gives a pump. EPANET 2.3 converts them twice; 2.0 and 2.2 do not."""
+    pump = _solved(toolkit_copy(_ONE_PUMP, 1.0), path, 0).links[-1]
+    return float((pump.end.head - pump.start.head) * pump.flow / (HEAD_FLOW_PER_HORSEPOWER * pump.horsepower))
+
+
+def take_snapshot(text: str, path: Path, time: float) -> Snapshot:
+    copy = toolkit_copy(text, 1.0)
+    if copy.horsepower and abs((factor := _metric_power(path)) - 1) > 0.01:
+        copy = toolkit_copy(text, factor)
+    return _solved(copy, path, round(time))

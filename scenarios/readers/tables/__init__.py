@@ -1,32 +1,68 @@
 """The one reader of table files, CSV and xlsx: routes, pump curves, Suter tables and valve schedules."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from network.declare.table import Array, Column
+from network.declare.table import Array, Column, Table
 from network.errors import InputError
-from scenarios.readers.tables.body import cell_at, read_body
+from network.notes import assumption, warning
+from scenarios.readers.tables.body import cell_at, read_body, rows_in_comments
 from scenarios.readers.tables.chainage import METRE, PICKET, joined, metres_heading
 from scenarios.readers.tables.delimited import splittings
 from scenarios.readers.tables.header import Header, find_header
 from scenarios.readers.tables.numbers import ColumnReader, is_picket
-from scenarios.readers.tables.sheet import Sheet
+from scenarios.readers.tables.sheet import Sheet, shown
 from scenarios.readers.tables.workbook import worksheets
 from scenarios.readers.text import decode, read_bytes
 
 
-def read_table(path: Path, columns: Sequence[Column]) -> tuple[Array, list[int]]:
+@contextmanager
+def faults_of(path: Path, sheet: Sheet | None = None) -> Iterator[None]:
+    """Give input errors their file, and their sheet."""
+    try:
+        yield
+    except InputError as error:
+        named = f"sheet '{sheet.name}': " if sheet and sheet.name else ""
+        raise InputError(named + error.cause, file=path, line=error.line) from error.__cause__
+
+
+def open_table(path: Path, columns: Sequence[Column]) -> tuple[Table, list[int]]:
     """The rows of `columns` in SI, and the 1-based line of each row."""
     content = read_bytes(path)
-    sheet = ""
-    try:
+    with faults_of(path):
         header = choose_header(sheets_in(content, path), columns)
-        sheet = header.sheet.name and f"sheet '{header.sheet.name}': "
-        return _read_below(header)
-    except InputError as error:
-        raise InputError(sheet + error.cause, file=path, line=error.line) from error.__cause__
+    return table_below(header, path)
+
+
+def read_table(path: Path, columns: Sequence[Column]) -> tuple[Array, list[int]]:
+    table, lines = open_table(path, columns)
+    return table.rows, lines
+
+
+def table_below(header: Header, path: Path) -> tuple[Table, list[int]]:
+    with faults_of(path, header.sheet):
+        rows, lines = _read_below(header)
+    notes = []
+    for heading in header.headings():
+        if not re.match(heading.column.name.replace("_", "."), heading.text, re.I):
+            figures = {"column": shown(heading.text), "name": heading.column.name.replace("_", " ")}
+            notes.append(
+                assumption("column_guessed", path.name, "the column {column} is taken as the {name}", **figures)
+            )
+    if skipped := ", ".join(map(str, rows_in_comments(header)[:8])):
+        notes.append(
+            warning(
+                "rows_commented_out",
+                path.name,
+                "rows of numbers are skipped as comments: see line {lines}",
+                lines=skipped,
+            )
+        )
+    return Table(rows, path.resolve(), notes), lines
 
 
 def sheets_in(content: bytes, path: Path) -> list[Sheet]:

@@ -36,6 +36,15 @@ def read_body(header: Header, headings: Sequence[ColumnHeading]) -> tuple[list[U
     return units, rows
 
 
+def rows_in_comments(header: Header) -> list[int]:
+    """The lines that are skipped, though they have a number in every column after a label."""
+    headings = header.headings()
+    if any(heading.position == 0 for heading in headings):
+        return []
+    rows = (row for row in header.sheet.rows() if row[0] > header.line and str(row[1][0]).startswith("# "))
+    return [line for line, cells in rows if all(is_numeric(cell_at(cells, heading)) for heading in headings)]
+
+
 def cell_at(cells: list[Cell], heading: ColumnHeading) -> Cell:
     return cells[heading.position] if heading.position < len(cells) else ""
 
@@ -46,8 +55,12 @@ def _is_skipped(row: Row, header: Header, headings: Sequence[ColumnHeading]) -> 
     if line <= header.line:
         return True
     in_use = any(heading.position == 0 for heading in headings)
-    if not in_use and re.fullmatch(r"#\d+", str(first)) and any(map(is_numeric, rest)):
-        raise InputError(f"{shown(first)} could be a label or a comment; remove the '#' or add a space", line=line)
+    if not in_use and any(is_numeric(cell_at(row[1], heading)) for heading in headings):
+        if re.match(r"#\d", str(first)):  # a numbered label
+            return False
+        if re.match(r"#\S|# \d", str(first)) and not _SPREADSHEET_ERROR.fullmatch(str(first)):
+            cause = "could be a label or a comment; remove the '#', or start a comment with '//'"
+            raise InputError(f"{shown(first)} {cause}", line=line)
     return not (_SPREADSHEET_ERROR.fullmatch(str(first)) and any(cell != "" for cell in rest))
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from network.errors import InputError
-from scenarios.readers.tables.sheet import Cell, shown
+from scenarios.readers.tables.sheet import Cell, Sheet, shown
 
 DateOrder = Literal["day_first", "month_first"]
 
@@ -15,6 +15,51 @@ _MOMENT = re.compile(
     r"(\d{1,4}|[a-z]{3,9})[-/., ]+(\d\d?|[a-z]{3,9})[-/., ]+(\d{1,4})"
     r"(?:[t, ]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(z|utc|[-+]\d\d(?::?\d\d)?)?)?"
 )
+
+
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)?", re.I)
+_MIDNIGHT = re.compile(r"[T ]00:00(:00)?$")
+_A_DURATION = re.compile(r"(?i)dur|down|repair time|elapsed|total|lost|длит|продолж|простой")
+_A_TIME = re.compile(r"(?i)\b(time|время|at)\b|_time|time_")
+
+
+def _is_day(cell: Cell) -> bool:
+    match = _MOMENT.fullmatch(_MIDNIGHT.sub("", str(cell)).lower())
+    return bool(match and match[4] is None)
+
+
+def with_times_of_day(sheet: Sheet) -> Sheet:
+    """Where dates and times of day stand in columns of their own, each date gets its time."""
+    try:
+        rows = list(sheet.rows())
+    except InputError:
+        return sheet
+    first = next((at for at, (_, cells) in enumerate(rows) if at and any(map(_is_day, cells)) and len(cells) > 2), None)
+    if first is None:
+        return sheet
+    line, sample = rows[first]
+    names = [" ".join(str(cells[at]) for _, cells in rows[:first][-2:] if at < len(cells)) for at in range(len(sample))]
+    days = [at for at, cell in enumerate(sample) if _is_day(cell)]
+    times = [
+        at
+        for at, (name, cell) in enumerate(zip(names, sample, strict=True))
+        if (_TIME_OF_DAY.fullmatch(str(cell)) or _A_TIME.search(name))
+        and not _A_DURATION.search(name)
+        and not _MOMENT.fullmatch(str(cell).lower())
+    ]
+    if not times:
+        return sheet
+    if len(times) != len(days):
+        raise InputError("cannot tell which time of day goes with which date; give each date its own", line=line)
+    joined = []
+    for number, cells in rows:
+        cells = [*cells, *[""] * (max(times) + 1 - len(cells))] if len(cells) > max(days) else cells
+        for day, time in zip(days, times, strict=True) if len(cells) > max(times) else ():
+            if number >= line and _is_day(cells[day]):
+                cells[day] = f"{_MIDNIGHT.sub('', str(cells[day]))} {cells[time] or '(no time)'}"
+            cells[time] = "-"
+        joined.append((number, cells))
+    return Sheet(joined.__iter__, sheet.delimiter, sheet.name)
 
 
 def read_moment(cell: Cell, order: DateOrder | None) -> datetime:

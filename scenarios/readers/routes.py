@@ -1,0 +1,128 @@
+"""A route: from a table of chainages, of segment lengths or of coordinates, or from a map."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from network.declare.table import Array, Column, Table, Track
+from network.declare.units import LENGTH
+from network.errors import InputError
+from network.notes import Figure, Note, assumption, warning
+from scenarios.readers.maps import NO_ELEVATIONS, ground_lengths, read_map
+from scenarios.readers.tables import choose_header, faults_of, sheets_in, table_below
+from scenarios.readers.tables.header import Header
+from scenarios.readers.tables.sheet import Sheet, shown
+from scenarios.readers.text import read_bytes
+
+_DEGREES = (
+    Column("longitude", aliases=("lon", "long", "lng", "долгота")),
+    Column("latitude", aliases=("lat", "широта")),
+)
+_GRID = Column("easting", LENGTH, ("east", "e", "x")), Column("northing", LENGTH, ("north", "n", "y"))
+_GRID_DEGREES = Column("longitude", aliases=("x",)), Column("latitude", aliases=("y",))
+_SEGMENTS = Column("segment length", LENGTH, ("section length", "leg length", "длина участка"))
+_A_LENGTH = re.compile(r"(?i)(length|l|длина)(?![^\W_])")
+_OF_PIECES = re.compile(r"(?i)(segment|section|leg|reach|pipe|участок)s?\W*(no|nr|number|id|name)?\W*$")
+
+
+def _header(sheets: list[Sheet], columns: Sequence[Column]) -> Header | None:
+    with suppress(InputError):
+        if (header := choose_header(sheets, columns)).complete:
+            header.headings()
+            return header
+    return None
+
+
+def _placed(sheets: list[Sheet], rest: Sequence[Column]) -> Header | None:
+    """A header that has coordinates, and then the `rest`."""
+    for pair in (_DEGREES, _GRID, _GRID_DEGREES):
+        if header := _header(sheets, (*pair, *rest)):
+            in_degrees = (bool(re.match("deg|°", heading.label)) for heading in header.headings()[:2])
+            if pair is _DEGREES or all(in_degrees) == (pair is _GRID_DEGREES):
+                return header
+    return None
+
+
+def _along(
+    points: Array, is_geographic: bool, lines: Sequence[int], path: Path, notes: Sequence[Note]
+) -> tuple[Table, list[int]]:
+    """Chainage is measured along the slope, from the first point."""
+
+    def refuse(faulty: np.ndarray, cause: str) -> None:
+        for at in np.flatnonzero(faulty)[:1].tolist():
+            raise InputError(f"point {at + 1} {cause}", file=path, line=lines[at] if lines else None)
+
+    if np.isnan(points[:, 2]).all() or not (lines or points[:, 2].any()):  # a map writes 0 for a line on the ground
+        raise InputError(NO_ELEVATIONS, file=path)
+    refuse(np.isnan(points[:, 2]), "has no elevation")
+    refuse(~np.isfinite(points).all(axis=1), "is not finite")
+    if is_geographic:
+        refuse((np.abs(points[:, :2]) > [360, 90]).any(axis=1), "is not a longitude and a latitude in degrees")
+    level = ground_lengths(points) if is_geographic else np.hypot(*np.diff(points[:, :2], axis=0).T)
+    chainage = np.append(0.0, np.hypot(level, np.diff(points[:, 2])).cumsum())
+    kept = np.append(True, np.diff(chainage) > 1e-6)
+    wording = "chainage is measured along the slope between its points, from the first; the route is {length} long"
+    note = assumption("route_from_coordinates", path.name, wording, length=Figure(chainage[-1], "m", ".1f"))
+    rows, track = np.column_stack([chainage, points[:, 2]])[kept], Track(points[kept, :2], is_geographic)
+    return Table(rows, path.resolve(), [*notes, note], track), np.array(lines or kept)[kept].tolist() * bool(lines)
+
+
+def _summed(header: Header, path: Path) -> tuple[Table, list[int]]:
+    table, lines = table_below(header, path)
+    if table.rows[0, 0] != 0:
+        cause = "each length leads to its row's elevation, so start with a row for the inlet, of length 0"
+        raise InputError(cause, file=path, line=lines[0])
+    return Table(np.column_stack([table.rows[:, 0].cumsum(), table.rows[:, 1]]), table.source, table.notes), lines
+
+
+def _by_chainage(header: Header, sheets: list[Sheet], path: Path) -> tuple[Table, list[int]]:
+    table, lines = table_below(header, path)
+    heading, notes, order = header.headings()[0], list(table.notes), np.arange(len(table))
+    if _A_LENGTH.match(heading.text):
+        advice = "head it 'chainage' if it counts from the start, or 'segment length' if not"
+        if any(_OF_PIECES.match(str(cell)) for cell in header.cells):
+            with faults_of(path, header.sheet):
+                raise heading.fault(f"may be the length of each segment; {advice}", header.line)
+        wording = f"the column {{column}} is taken as the distance from the start; {advice}"
+        notes.append(warning("length_as_chainage", path.name, wording, column=shown(heading.text)))
+    order = order[np.append(True, np.diff(table.rows, axis=0).any(axis=1))]  # without repeated rows
+    if len(order) > 1 and (np.diff(table.rows[order, 0]) < 0).all():
+        wording = "its chainage falls, and the route still starts at the lowest, {first}, in the file's last row"
+        order = order[::-1]
+        notes.append(warning("route_reversed", path.name, wording, first=Figure(table.rows[-1, 0], "km", ".3f")))
+    track = None
+    if heading.text[:1].lower() != "x" and (placed := _placed(sheets, ())):
+        with suppress(InputError):  # coordinates with gaps do not spoil the profile
+            found, own = table_below(placed, path)
+            track = Track(found.rows[order], placed.headings()[0].column not in _GRID) if own == lines else None
+    return Table(table.rows[order], table.source, notes, track), [lines[at] for at in order]
+
+
+def open_route(path: Path, columns: Sequence[Column]) -> tuple[Table, list[int]]:
+    """Rows of chainage and elevation, and the line of each where the file has lines."""
+    content = read_bytes(path)
+    with faults_of(path):
+        points = read_map(content, path)
+        sheets = sheets_in(content, path) if points is None else []
+    if points is not None:
+        return _along(points, True, (), path, ())
+    plain = _header(sheets, columns)
+    is_sure = plain and not re.match(r"(?i)x(?![^\W_])", plain.headings()[0].text)
+    if not is_sure and (placed := _placed(sheets, columns[1:])):
+        table, lines = table_below(placed, path)
+        return _along(table.rows, placed.headings()[0].column not in _GRID, lines, path, table.notes)
+    pieces = _header(sheets, (_SEGMENTS, columns[1]))
+    if (
+        pieces
+        and " " in pieces.headings()[0].text.replace("_", " ")
+        and (not plain or _A_LENGTH.match(plain.headings()[0].text))
+    ):
+        return _summed(pieces, path)
+    if not plain and _placed(sheets, ()) and not _header(sheets, columns[1:]):
+        raise InputError(NO_ELEVATIONS, file=path)
+    with faults_of(path):
+        header = plain or choose_header(sheets, columns)
+    return _by_chainage(header, sheets, path)
