@@ -129,7 +129,8 @@ def _bores(given: Sequence[float], least: float, most: float) -> SizeSeries:
 def _inlets(item: Item, case: CaseSpec) -> SizeSeries:
     """An orifice can have any bore, and the best is often between two pipe sizes."""
     bore, given = _bore(item, case), item.search.inlet_diameter
-    return standard_sizes.with_ends(standard_sizes.round_sizes(*(given or (bore / 30, 1.5 * bore)), fine=True), given)
+    least, most = given or (bore / 30, 1.5 * bore)
+    return standard_sizes.with_ends(standard_sizes.round_sizes(least, most, fine=True), given)
 
 
 def _outflows(item: Item, case: CaseSpec) -> SizeSeries:
