@@ -24,7 +24,14 @@ import numpy as np
 import platformdirs
 from llvmlite import ir
 from numba.core import event
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
+
+from network.errors import InputError
+from network.kernel_cache import ForgivingCache
+
+if numba.config.DISABLE_JIT:
+    raise InputError("Surgeline cannot run uncompiled: unset the environment variable NUMBA_DISABLE_JIT")
 
 _ROOT = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^from ((?:network|devices|transient)[\w.]*) import (\([^)]*|.*)", re.M)
@@ -68,21 +75,20 @@ def _cache_folder(path: Path) -> Path:
     return _cache_root() / f"{path.stem}-{key}"
 
 
-@contextmanager
-def _caching(function: Callable[..., Any]) -> Iterator[None]:
+def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
     with _LOCK:
         before = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(_cache_folder(Path(function.__code__.co_filename)))
         try:
-            yield
+            compiled._cache = ForgivingCache(function)  # noqa: SLF001
         finally:
             numba.config.CACHE_DIR = before
+    return compiled
 
 
 def entry(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It is cached on disk and runs without the GIL."""
-    with _caching(function):
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    return _cached(numba.njit(nogil=True, **_OPTIONS)(function), function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -98,10 +104,10 @@ def hot(function: Callable[..., Any]) -> Any:
 
 @cache
 def _callback(function: Callable[..., Any], first: np.dtype, second: np.dtype) -> Any:
-    with _caching(function):
-        return numba.cfunc(numba.void(numba.from_dtype(first), numba.from_dtype(second)), cache=True, **_OPTIONS)(
-            function
-        )
+    signature = (numba.from_dtype(first), numba.from_dtype(second)), numba.void
+    callback = _cached(CFunc(function, signature, locals={}, options=dict(_OPTIONS)), function)
+    callback.compile()
+    return callback
 
 
 def address_of(function: Callable[..., Any], first: np.dtype, second: np.dtype) -> int:

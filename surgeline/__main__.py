@@ -1,3 +1,3 @@
-from surgeline.cli.app import main
+from surgeline.cli.launch import main
 
 main()

@@ -71,7 +71,7 @@ def analysis(
 ) -> Analysis:
     """`holds` and `established` are of the study's own limits, and `checks` of the case's in the states that it solved.
 
-    `files` are the `texts` and `exports` of its `Contents`.
+    `files` are further fields of its `Contents`, such as `texts` and `exports`.
     """
     lines, findings = {shown.line(note): note for note in notes}, failing(checks, shown)
     judged = [check for _, check in checks]

@@ -179,6 +179,11 @@ class SweepReport:
         ]
 
 
+def _breakdown(found: SweepFindings) -> str:
+    causes = [member.failure for member in found.members if member.broke_down]
+    return f"{len(causes)} of the members broke down ({causes[0]}); run the sweep again to retry them" if causes else ""
+
+
 def sweep(
     case: Case,
     parameters: Mapping[str, Any] | None = None,
@@ -212,4 +217,5 @@ def sweep(
         notes=found.warnings(),
         tables=report.tables(),
         sections=report.sections,
+        breakdown=_breakdown(found),
     )

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,24 +15,12 @@ from scenarios.evaluation.evaluate import spilling_into
 from scenarios.output.case_file import case_text
 from scenarios.output.export.files import check_format, write_csv, write_tables
 from scenarios.output.names import file_stem
+from scenarios.output.ownership import DESIGN, REPORT, SUMMARY, replaceable
 from scenarios.output.staging import staged
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import Bullets, ReportSection
+from transient.results.netcdf import move, write_netcdf
 from transient.results.stream import file_behind
-
-SUMMARY, REPORT, DESIGN = "summary.json", "report.html", "design.yaml"
-
-
-def _earlier_files(folder: Path) -> list[str]:
-    """The files of an earlier run there, which would otherwise pass for results of this one.
-
-    An earlier design or remedy stays, since it may be the very case that is being run.
-    """
-    try:
-        names = json.loads((folder / SUMMARY).read_bytes())["files"]
-        return [name for name in names if Path(name).name == name and not name.endswith(".yaml")]
-    except (OSError, ValueError, LookupError, TypeError):
-        return []
 
 
 def _write_summary(summary: Mapping[str, Any], scratch: Path) -> None:
@@ -42,11 +31,12 @@ def _write_summary(summary: Mapping[str, Any], scratch: Path) -> None:
 
 
 @contextmanager
-def results_folder(folder: Path) -> Iterator[Path]:
+def results_folder(folder: Path, designs: bool = False) -> Iterator[Path]:
     """A scratch folder whose files replace an earlier run's in `folder`, all at once."""
     try:
         # The scratch folder's parent is on the results' disk, and is removed with it.
-        with staged(folder, _earlier_files(folder)) as scratch, spilling_into(scratch.parent):
+        with staged(folder, partial(replaceable, folder)) as scratch, spilling_into(scratch.parent):
+            replaceable(folder, [SUMMARY, REPORT, *[DESIGN] * designs])  # before a long run, as well as after it
             yield scratch
     except OSError as error:
         raise InputError(f"the results cannot be written: {error.strerror or error}", file=folder) from None
@@ -54,10 +44,9 @@ def results_folder(folder: Path) -> Iterator[Path]:
 
 def _save(result: xr.Dataset, path: Path) -> None:
     if (spilled := file_behind(result)) and spilled.parent == path.absolute().parents[1]:
-        result.close()
-        spilled.replace(path)
+        move(spilled, path)
     else:
-        result.to_netcdf(path, engine="h5netcdf")
+        write_netcdf(result, path)
 
 
 def spare_input(case: CaseSpec, folder: Path) -> None:
@@ -100,9 +89,10 @@ def write_files(contents: Contents, scratch: Path, folder: Path, export: str | N
             case_text(case, folder, "A remedy; the report says what it changes."), encoding="utf-8"
         )
     (scratch / REPORT).write_text(_page(contents), encoding="utf-8")
+    summary = contents.summary()  # while a spilled result is still where it is read from
     results = {file_stem(name): outcome.result for name, outcome in run.scenarios.items()} if run else {}
     for stem, dataset in {**results, **contents.datasets}.items():
         _save(dataset, scratch / f"{stem}.nc")
-    _write_summary(contents.summary(), scratch)
+    _write_summary(summary, scratch)
     if contents.design:  # after the summary, so that a later run there does not list it for removal
         (scratch / DESIGN).write_text(_design_text(contents, contents.design, folder), encoding="utf-8")

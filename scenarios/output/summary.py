@@ -119,6 +119,8 @@ class Contents:
     """Others than the design, by the name of their files."""
     established: bool = True
     """False where a study without a `run` cannot tell whether its limits hold."""
+    breakdown: str = ""
+    """What kept part of a study from running, if that was the machine's fault."""
 
     @property
     def verdict(self) -> Verdict:

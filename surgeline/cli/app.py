@@ -1,17 +1,13 @@
 """The commands."""
 
-import io
-import signal
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from surgeline.cli import assess, oil
+from surgeline.cli import assess, launch, oil
 from surgeline.cli.options import CaseFile, Debug, Export, Out, Scheduler, results_path
-from surgeline.cli.process import prepare
 from surgeline.cli.status import exit_status
 
 app = typer.Typer(
@@ -162,9 +158,5 @@ def schema(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a name that the console cannot show must not end the run
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a cancelled job tidies up as after Ctrl-C
-    prepare(sys.argv[1:])
-    app(prog_name="surgeline")
+    """The entry point that an earlier installation's script calls."""
+    launch.main()

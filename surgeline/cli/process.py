@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from surgeline._hiding import refuse_if_hidden
-from surgeline.cli.status import BAD_INPUT, explain
+from surgeline.cli.status import BAD_INPUT
 
 _SOLVING = {"run", "steady", "size", "place", "sweep", "oil", "assess"}
 # Imports make some 400,000 lasting objects, which the default of 700 has the collector walk again and again.
@@ -41,12 +41,7 @@ def prepare(arguments: Sequence[str]) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # every file is closed by then, and the system takes the memory back faster
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and no matrix here is large
-    try:
-        _load_solver()
-    except KeyboardInterrupt as interrupt:
-        status, message = explain(interrupt)
-        print(message, file=sys.stderr)
-        raise SystemExit(status) from None
+    _load_solver()
 
 
 def _load_solver() -> None:

@@ -1,22 +1,22 @@
 """Turn a job's end into one message and an exit status."""
 
+import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
-
-import typer
 
 HOLDS, BROKEN, BAD_INPUT, FAILED, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def explain(error: BaseException) -> tuple[int, str]:
+    # Libraries wrap an interrupt that arrives inside compiled code, or turn it into another error.
+    if exit_status.was_interrupted or any(isinstance(each, KeyboardInterrupt) for each in (error, error.__cause__)):
+        return INTERRUPTED, "Interrupted. Earlier results are unchanged."
     # Not at the top: the command has yet to check that `network` is ours when this module is imported.
     from network.errors import InputError, SlackLineError, SolverError
 
-    # Numba wraps an interrupt that arrives inside compiled code.
-    if isinstance(error, KeyboardInterrupt) or isinstance(error.__cause__, KeyboardInterrupt):
-        return INTERRUPTED, "Interrupted. Earlier results are unchanged."
     if isinstance(error, InputError):
         return BAD_INPUT, f"Error: {error}"
     if isinstance(error, SlackLineError):
@@ -25,22 +25,35 @@ def explain(error: BaseException) -> tuple[int, str]:
         return FAILED, f"The solver failed: {error}"
     if isinstance(error, MemoryError):
         return FAILED, "Out of memory: give a longer time_step or record_interval."
+    if isinstance(error, ImportError):
+        return FAILED, f"The installation is broken ({error}). Install Surgeline again."
+    if isinstance(error, OSError) and error.strerror:
+        return FAILED, f"The system failed: {error}"
     return FAILED, f"Internal error ({type(error).__name__}: {error}). Run again with --debug to see where."
 
 
 class _ExitStatus:
     debug = False
+    was_interrupted = False
+    is_ending = False
+    """From now on an interrupt is ignored, as it could only make the message untrue."""
 
     def __call__(self, job: Callable[[], bool], debug: bool) -> NoReturn:
         """Run a job that tells whether the limits hold."""
         try:
             status = HOLDS if job() else BROKEN
-        except (Exception, KeyboardInterrupt) as error:
+            self.is_ending = True
+        except BaseException as error:  # even a library's own `SystemExit`, whose status means something else
+            self.is_ending = True
+            status, message = explain(error)
+            self.tell(message, debug)
+        raise SystemExit(status)
+
+    def tell(self, message: str, debug: bool) -> None:
+        with suppress(OSError):
             if debug or self.debug:
                 traceback.print_exc()
-            status, message = explain(error)
-            typer.echo(message, err=True)
-        raise typer.Exit(status)
+            print(message, file=sys.stderr)
 
 
 exit_status = _ExitStatus()

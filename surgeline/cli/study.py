@@ -9,6 +9,7 @@ from scenarios.output.answer import Answer, contents_of
 from scenarios.output.folder import results_folder, spare_input, write_files
 from surgeline.cli import terminal
 from surgeline.cli.options import results_path
+from surgeline.cli.status import exit_status
 
 
 def run_study(
@@ -18,7 +19,7 @@ def run_study(
     case, folder = load(file), results_path(file, out)
     if designs:
         spare_input(case, folder)
-    with results_folder(folder) as scratch, terminal.progress() as progress:
+    with results_folder(folder, designs) as scratch, terminal.progress() as progress:
         failure = None
         try:
             contents = contents_of(study(case, progress=progress))
@@ -28,7 +29,12 @@ def run_study(
             failure, contents = error, contents_of(error.partial)
         progress("report", 0.0)
         write_files(contents, scratch, folder, export)
+        if exit_status.was_interrupted:  # and some library swallowed it
+            raise KeyboardInterrupt
+        exit_status.is_ending = True
     terminal.show(contents, folder)
     if failure:
         raise failure
+    if contents.breakdown:
+        raise SolverError(contents.breakdown)
     return contents.holds

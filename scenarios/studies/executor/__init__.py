@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from network.errors import InputError, SolverError
 from scenarios.studies.executor.cluster import connect
 from scenarios.studies.executor.local import LocalCores
+from scenarios.studies.executor.packing import release, run_if_same
 from transient.loop.drive import cores
 
 Job = TypeVar("Job")
@@ -17,18 +19,34 @@ Result = TypeVar("Result")
 _MOST_WAITING = 2048  # jobs handed over at one time, which bounds the memory of a long sweep
 
 
+class _Borrowed(Executor):
+    """The caller's executor, whose processes may have another installation."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **keys: Any) -> Future[Any]:
+        return self._executor.submit(partial(run_if_same, release(), function), *args, **keys)
+
+
 @contextmanager
 def workers(executor: Executor | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     """The caller's executor, which stays open, or the cluster at `scheduler`, or else the local cores."""
     if executor is not None and scheduler is not None:
         raise InputError("give either an executor or a scheduler, not both")
-    if executor is not None:
-        yield executor
-        return
     try:
-        with LocalCores(cores()) if scheduler is None else connect(scheduler) as pool:
-            yield pool
+        if executor is not None:
+            yield _Borrowed(executor)
+        else:
+            with LocalCores(cores()) if scheduler is None else connect(scheduler) as pool:
+                yield pool
+    except ImportError as error:
+        if executor is None and scheduler is None:
+            raise
+        raise InputError(f"every worker needs {release()}, and one cannot run it: {error}") from None
     except CancelledError:
+        if executor is not None:
+            raise
         raise SolverError(f"the jobs were cancelled; is the scheduler at {scheduler} still running?") from None
 
 

@@ -11,7 +11,7 @@ import threading
 import traceback
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
 from scenarios.studies.executor import packing
 
@@ -61,11 +61,11 @@ class Child:
         self._process.stdout.close()
 
 
-def _listen(jobs: SimpleQueue[bytes]) -> None:
+def _listen(pipe: BinaryIO, jobs: SimpleQueue[bytes]) -> None:
     """Keep the pipe drained, so that neither side can block the other, and end with the parent."""
     with suppress(*_LOST):
         while True:
-            jobs.put(pickle.load(sys.stdin.buffer))
+            jobs.put(pickle.load(pipe))
     packing.remove_copies()
     os._exit(0)
 
@@ -73,8 +73,11 @@ def _listen(jobs: SimpleQueue[bytes]) -> None:
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not enter the replies
+    # On Windows, loading a library such as SciPy's hangs while another thread waits on the standard input.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     jobs: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    threading.Thread(target=_listen, args=(pipe, jobs), daemon=True).start()
     reply: Any = packing.release()
     while True:
         replies.write(pickle.dumps(reply))

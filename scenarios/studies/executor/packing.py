@@ -8,6 +8,7 @@ import hashlib
 import io
 import pickle
 import shutil
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -20,13 +21,26 @@ from network.errors import InputError
 from scenarios.declare.case import CaseSpec
 from scenarios.readers.text import read_bytes
 
+_ROOT, _PACKAGES = Path(__file__).resolve().parents[3], ("network", "devices", "transient", "scenarios")
 _LOCK = threading.Lock()
 _originals: dict[Path, str] = {}  # the user's own path of each copy
 
 
 @cache
 def release() -> str:
-    return version("surgeline")
+    """What must be equal for two processes to give the same numbers. A checkout changes without a new version."""
+    digest = hashlib.sha256()
+    files = {file.relative_to(_ROOT).as_posix(): file for name in _PACKAGES for file in (_ROOT / name).rglob("*.py")}
+    for name, file in sorted(files.items()):
+        digest.update(name.encode() + file.read_bytes().replace(b"\r\n", b"\n"))
+    python = ".".join(map(str, sys.version_info[:2]))
+    return f"Surgeline {version('surgeline')} (source {digest.hexdigest()[:12]}) on Python {python}"
+
+
+def run_if_same(wanted: str, function: Callable[..., Any], /, *args: Any, **keys: Any) -> Any:
+    if release() != wanted:
+        raise ImportError(f"it has {release()}")
+    return function(*args, **keys)
 
 
 def _copy(original: str, name: str, content: bytes) -> Path:

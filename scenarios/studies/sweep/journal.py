@@ -5,7 +5,6 @@ import json
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,15 +15,6 @@ from scenarios.studies.executor.packing import release
 from scenarios.studies.sweep.member import Member
 
 JOURNAL = "sweep.journal"
-_ROOT = Path(__file__).resolve().parents[3]
-
-
-@cache
-def _sources() -> bytes:
-    """A checkout changes without a new version number."""
-    packages = ("network", "devices", "transient", "scenarios")
-    files = sorted(file for package in packages for file in (_ROOT / package).rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 
 class Journal:
@@ -35,7 +25,7 @@ class Journal:
         self._case = hashlib.sha256()
         if file is None:
             return
-        self._case.update(_sources() + release().encode() + case.model_dump_json().encode())  # with its tables' rows
+        self._case.update(release().encode() + case.model_dump_json().encode())  # with its tables' rows
         self._case.update(case.model_dump_json(exclude_unset=True).encode())  # a key left out may be inherited
         self._case.update(read_bytes(case.epanet.file) if case.epanet else b"")
         file.seek(0)

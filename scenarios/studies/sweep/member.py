@@ -17,6 +17,8 @@ class Member(NamedTuple):
     """The steady state, then each scenario. Empty if it failed."""
     notes: list[dict[str, Any]]
     failure: str = ""
+    broke_down: bool = False
+    """Whether the failure is the machine's, and says nothing of the member."""
 
     @property
     def verdict(self) -> Verdict:

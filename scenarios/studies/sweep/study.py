@@ -69,7 +69,7 @@ def _members(
         except (CancelledError, BrokenExecutor, ImportError):  # the executor's fault, not the member's
             raise
         except Exception as error:  # such as a want of memory: it stays out of the journal, and so is tried again
-            member = Member([], [], f"{type(error).__name__}: {error}")
+            member = Member([], [], f"{type(error).__name__}: {error}", broke_down=True)
         else:
             journal.add(changes(left[number]), member)
         members[left[number]] = member

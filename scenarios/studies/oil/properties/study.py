@@ -21,6 +21,8 @@ _POOR = 0.1  # a fit in use that misses a measurement by more is warned of
 
 def _in_the_line(case: CaseSpec) -> list[Note]:
     """Whether the line uses the tables beyond their range, which only its steady state can tell."""
+    if not (case.line or case.pipes or case.nodes or case.devices):
+        return []
     if any(variants.autos(case)):
         wording = "the case still has `auto` values, so the temperatures in its line were not compared with the tables"
         return [warning("range_unchecked", "", wording)]
