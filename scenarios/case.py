@@ -13,7 +13,7 @@ from network.errors import InputError, SolverError
 from network.notes import Note, as_line
 from scenarios.declare import graphs, variants
 from scenarios.declare.assembly import located, model_of, scenario_of
-from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare.case import CaseSpec, derived, is_only_fluid, scenarios_of
 from scenarios.evaluation.evaluate import (
     Progress,
     checks_of,
@@ -41,7 +41,7 @@ class Case(CaseSpec):
 
     @model_validator(mode="after")
     def _assembles(self) -> Self:
-        if not any(variants.autos(self)):
+        if not (is_only_fluid(self) or any(variants.autos(self))):
             model_of(self)
         return self
 

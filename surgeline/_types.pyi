@@ -146,10 +146,13 @@ class RunResults:
 
 class Table:
     """Immutable rows in SI units, with the file that they came from, if any."""
-    def __init__(self, rows: Any, source: Path | None = None) -> None: ...
+    def __init__(self, rows: Any, source: Path | None = None, notes: Sequence[Note] = ...,
+        track: Track | None = None) -> None: ...
+    notes: Sequence[Note]
+    track: Track | None
     rows: NDArray[numpy.float64]
     source: Path | None
-    reader: Callable[[Path, Sequence[Column]], tuple[NDArray[numpy.float64], Sequence[int]]] | None
+    reader: Callable[[Path, Sequence[Column]], tuple[Table, Sequence[int]]] | None
     @property
     def columns(self) -> NDArray[numpy.float64]: ...
     def __len__(self) -> int: ...
@@ -189,6 +192,11 @@ class Figure(NamedTuple):
     """How it is written there: a format, or nothing for four significant digits with no exponent."""
     bare: bool = ...
     """Without its unit, as the first of a range is."""
+
+class Track(NamedTuple):
+    """Two coordinates for each row: longitude and latitude in degrees, or else easting and northing in m."""
+    points: NDArray[numpy.float64]
+    is_geographic: bool
 
 class Action(Declaration, frozen=True):
     """Something done to a device or a station."""
@@ -398,6 +406,8 @@ class Epanet(Declaration, frozen=True):
     """An EPANET network as it stands at one time. A path alone stands for `file`."""
     file: Path
     """The `.inp` file."""
+    encoding: str | None = ...
+    """Its code page, such as `cp1250`, if its IDs are in one that cannot be told."""
     time: float = ...
     """Since the start of its simulation. EPANET runs to then, so patterns, controls and tank levels all apply. [s]"""
     tanks: Literal['fixed', 'filling'] = ...
@@ -1732,7 +1742,7 @@ class Case(CaseSpec, frozen=True):
         Devices, by name. Each has a `type`.
     line : Line or a dict of its keys; optional
         Shorthand for a trunk line. Nodes, pipes and devices may connect to its nodes.
-    epanet : text or Epanet or a dict of its keys (file, time, tanks, demand_law); optional
+    epanet : text or Epanet or a dict of its keys (file, encoding, time, tanks, demand_law); optional
         An EPANET file that supplies nodes, pipes, devices and the fluid. An entry of the same name changes its
         keys.
     pipe_defaults : PipeSpec or a dict of its keys; optional

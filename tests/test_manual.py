@@ -75,6 +75,7 @@ def example_folder(tmp_path_factory):
 
 
 @pages_with("python", but=["tutorial-trip.md"])  # test_examples.py runs that one, and checks what it prints
+@pytest.mark.slow
 def test_python_blocks_run(page, example_folder, monkeypatch):
     monkeypatch.chdir(example_folder)
     names = {"surgeline": surgeline, "case": surgeline.load("inertia_sweep.yaml")}

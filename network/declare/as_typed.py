@@ -16,7 +16,6 @@ _BY_QUANTITY = {
         (r"^in" + _WATER, "inch_H2O"),
         (r"^(?:Bar|BAR)$", "bar"),
         (r"^(?:KPa|KPA|kpa|Kpa)$", "kPa"),
-        (r"^(?:MPA|Mpa)$", "MPa"),
     ),
     "m": ((r"""^(?:"|''|″|”)$""", "in"), (r"^['′]$", "ft"), (r"^(?:KM|Km)$", "km")),
     "m3/s": (

@@ -207,5 +207,10 @@ def overlay_of(case: CaseSpec) -> Overlay | None:
     return Overlay(case.epanet, case.pipe_defaults, case.title, case.fluid, case.nodes, case.pipes, case.devices)
 
 
+def is_only_fluid(case: CaseSpec) -> bool:
+    """Such a case serves to fit the fluid's properties."""
+    return not (case.line or case.epanet or case.nodes or case.pipes or case.devices or case.scenarios)
+
+
 def scenarios_of(case: CaseSpec) -> dict[str, Scenario]:
     return case.scenarios or {"main": Scenario(duration=_QUIET_DURATION)}

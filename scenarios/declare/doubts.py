@@ -41,6 +41,7 @@ def doubts_in(value: Any, place: Place = ()) -> Iterator[Note]:
             yield from doubts_in(child, (*place, key))
         elif isinstance(child, float) and isinstance(value, Declaration) and key in _PLAUSIBLE:
             least, most, unit = _PLAUSIBLE[key]
+            least = 5.0 if key == "density" and place[:1] == ("tracing",) else least  # that of a foam
             if not least <= child <= most:
                 wording, source = (
                     "{value} is far outside the usual range; check its unit",

@@ -51,7 +51,7 @@ def _along(
 ) -> tuple[Table, list[int]]:
     """Chainage is measured along the slope, from the first point."""
 
-    def refuse(faulty: np.ndarray, cause: str) -> None:
+    def refuse(faulty: np.ndarray | np.bool_, cause: str) -> None:
         for at in np.flatnonzero(faulty)[:1].tolist():
             raise InputError(f"point {at + 1} {cause}", file=path, line=lines[at] if lines else None)
 

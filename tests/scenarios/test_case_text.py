@@ -58,7 +58,7 @@ def test_units_as_typed(text, kind, si):
     ("text", "kind"),
     [
         ("6 мПа", units.PRESSURE),
-        ("6 кг/см2", units.PRESSURE),
+        ("6 кг/см3", units.PRESSURE),
         ("15 МПа·с", units.DYNAMIC_VISCOSITY),
         ("500 deg R", units.TEMPERATURE),
         ("12+34", units.LENGTH),

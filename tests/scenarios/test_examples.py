@@ -91,6 +91,7 @@ def test_the_trunk_line_script(tmp_path, monkeypatch, capsys):
     assert "low pressure at PS4.suction: PS4 trip" in uncontrolled
 
 
+@pytest.mark.slow
 def test_the_sewage_main_script_and_its_page(tmp_path, monkeypatch, capsys):
     first, *rows = script_output("sewage_main", tmp_path, monkeypatch, capsys).splitlines()
     assert rows[0].endswith("keeps every limit") and rows[-1].endswith("breaks vapour")
@@ -161,6 +162,7 @@ def test_the_tutorial_commands(tutorial_folder):
     assert {"report.html", "summary.json", "trip.nc"} <= {file.name for file in (tutorial_folder / "results").iterdir()}
 
 
+@pytest.mark.slow
 def test_the_tutorial_prints_what_it_shows(tutorial_folder, capsys):
     names = {}
     for code, shown in zip(blocks("python"), blocks("text"), strict=True):

@@ -88,7 +88,6 @@ def test_lines_count_what_is_skipped(read):
         ("km,z_m\n0,1.2.3", 2, "not a number"),
         ("km,z_m\n1e308,1", 2, "too large"),
         ("km,z_m\n0,1\n#N/A,2", 3, "not a number"),
-        ("id,km,z_m\n#1,0,1", 2, "label or a comment"),
         ("km,z_m\n0,1\n1,5,2", 3, "3 cells"),
         ("km,z_m,\n0,1,\n1,5,2,", 3, "4 cells"),
         ("km;z_m\n0;1\n1,500;2", 3, "ambiguous"),

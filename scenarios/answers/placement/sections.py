@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from scenarios.answers.placement import plots, tables, words
+from scenarios.answers.placement.sites import positions, positions_table
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.report.display import duration_text
@@ -35,6 +36,7 @@ def _layout(answer: PlacementFindings, run: RunResults, warnings: Sequence[str])
     blocks += [Plot(draw, "The stations and the hydraulic gradient over the terrain."), tables.stations(answer, run)]
     if answer.problem.reducing:
         blocks.append(tables.reducing_stations(answer, run))
+    blocks += positions_table(positions(answer))
     if len(answer.conditions) > 1:
         blocks += [Heading("Operating conditions"), tables.conditions(answer, run)]
     return ReportSection("Placement", blocks)

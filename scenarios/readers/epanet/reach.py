@@ -21,7 +21,8 @@ def is_placeholder(link: Any) -> bool:
 def is_overrun(link: Any) -> bool:
     """A valve that demands force beyond its flow, or keep open below the pressure that it should sustain."""
     if link.kind == "psv":
-        return link.flow > TRICKLE and link.start.head - link.start.elevation < link.setting - 10 * _AT_LEVEL
+        is_short = link.start.head - link.start.elevation < link.setting - 10 * _AT_LEVEL
+        return bool(link.forced_open or (link.flow > TRICKLE and is_short))
     return link.kind == "fcv" and link.status == ACTIVE and link.flow > link.setting + TRICKLE
 
 

@@ -13,8 +13,6 @@ _TITLE = re.compile(rb"(?ims)^[ \t]*\[TITLE\][^\n]*\n(.*?)(?=^[ \t]*\[|\Z)")
 _FILES = re.compile(r"\s*(HYDRAULICS\s+(USE|SAVE)|FILE|MAP)\s", re.I)
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FOREIGN = re.compile(r'"[^"\n]*[^\x00-\x7f][^"\n]*"|[^\s"]*[^\x00-\x7f\s][^\s"]*')
-_METRIC = re.compile(r"(?im)^\s*UNITS\s+(LPS|LPM|MLD|CM[HDS]|SI)\b")
-KILOWATTS_PER_HORSEPOWER = 0.7457
 
 
 def read_source(path: Path, encoding: str | None) -> str:
@@ -39,7 +37,7 @@ class ToolkitCopy(NamedTuple):
     text: str
     title: str
     names: dict[str, str]  # of the stand-ins
-    horsepower: dict[str, float]  # of the pumps of constant power
+    powers: dict[str, float]  # of the pumps of constant power, in the file's unit
 
     def restored(self, words: str) -> str:
         return re.sub(r"~\d+~", lambda name: self.names.get(name[0], name[0]), words)
@@ -64,13 +62,12 @@ def _in_new_form(words: list[str], curves: list[str]) -> list[str]:
     return [*words[:3], "HEAD", name]
 
 
-def toolkit_copy(text: str, metric_power: float) -> ToolkitCopy:
+def toolkit_copy(text: str, excess: float) -> ToolkitCopy:
     """With no comments, which may be too long, and no files to read or write.
 
-    The toolkit gives a metric pump `metric_power` times its kilowatts, so the copy has that much less.
+    The toolkit gives a pump `excess` times its power, so the copy has that much less.
     """
-    stand_ins, horsepower, curves, kept, titles = dict[str, str](), {}, list[str](), [], []
-    is_metric = bool(_METRIC.search(text))
+    stand_ins, powers, curves, kept, titles = dict[str, str](), {}, list[str](), list[str](), list[str]()
     for section, line in _by_section(text):
         if section.startswith("[TITLE") and line.strip().upper() != section:
             titles, line = [*titles, line.strip()], ""
@@ -82,11 +79,11 @@ def toolkit_copy(text: str, metric_power: float) -> ToolkitCopy:
             for at in range(4, len(words), 2):
                 if words[at - 1].upper().startswith("POWER") and re.fullmatch(_NUMBER, words[at]):
                     power = float(words[at])
-                    horsepower[words[0].strip('"')] = power / (KILOWATTS_PER_HORSEPOWER if is_metric else 1.0)
-                    words[at] = repr(power / metric_power) if is_metric else words[at]
+                    powers[words[0].strip('"')] = power
+                    words[at] = repr(power / excess)
             line = " ".join(words)
         kept.append(line)
     names = {stand_in: name for name, stand_in in stand_ins.items()}
     return ToolkitCopy(
-        "\n".join([*kept, "[CURVES]", *curves, "[END]", ""]), next(filter(None, titles), ""), names, horsepower
+        "\n".join([*kept, "[CURVES]", *curves, "[END]", ""]), next(filter(None, titles), ""), names, powers
     )

@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 import threading
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,6 +24,8 @@ _FLOW_UNITS += (1e-3, 1e-3 / 60, 1e3 / _DAY, 1 / 3600, 1 / _DAY, 1.0)  # type: i
 _NODE_KINDS = ("junction", "reservoir", "tank")
 _LINK_KINDS = ("check_pipe", "pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv", "pcv")
 CLOSED, OPEN, ACTIVE = range(3)  # a link's status
+_KILOWATTS_PER_HORSEPOWER = 0.7457
+_ABSURD_SUCTION = 100.0  # m
 _FIRST_ERROR = 100  # lower codes are warnings
 _BLOCKED = 1  # the state of any link that EPANET shuts by itself, as at a full or empty tank
 _LOOSEST_ACCURACY = 0.01
@@ -42,6 +45,7 @@ class Snapshot:
     viscosity: float
     emitter_exponent: float
     controls: int
+    is_metric: bool
     nodes: list[Any] = field(default_factory=list)
     links: list[Any] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
@@ -171,7 +175,8 @@ def _snapshot(project: _Project, time: int, copy: ToolkitCopy) -> Snapshot:
     nodes = _nodes(project, flow, length)
     links = _links(project, nodes, flow, length)
     for each in (*nodes, *links):
-        each.horsepower, each.name = copy.horsepower.get(each.name), copy.restored(each.name)
+        each.horsepower = copy.powers.get(each.name, 0.0) / (_KILOWATTS_PER_HORSEPOWER if length == 1 else 1.0)
+        each.name = copy.restored(each.name)
     if in_metres and abs((gravity := project.option("SP_GRAVITY")) - 1) > 1e-3:
         wording = (
             "its setting is taken in metres of the liquid, as by EPANET 2.3. EPANET 2.2 took metres of water, which is "
@@ -188,6 +193,7 @@ def _snapshot(project: _Project, time: int, copy: ToolkitCopy) -> Snapshot:
         viscosity=project.option("SP_VISCOS") * 1.1e-5 * FOOT**2,
         emitter_exponent=project.option("EMITEXPON"),
         controls=project.count("CONTROL") + project.count("RULE"),
+        is_metric=length == 1,
         nodes=nodes,
         links=links,
         warnings=warnings,
@@ -201,7 +207,7 @@ def _ascii_folder() -> str:
     return next(usable, tempfile.gettempdir())
 
 
-def _solved(copy: ToolkitCopy, path: Path, time: int) -> Snapshot:
+def _solved(copy: ToolkitCopy, path: Path, time: int, opened: Collection[int] = ()) -> Snapshot:
     """The toolkit gets a report file, or it would print."""
     with _LOCK, tempfile.TemporaryDirectory(dir=_ascii_folder()) as scratch:
         network, report = Path(scratch, "network.inp"), Path(scratch, "report.txt")
@@ -209,12 +215,14 @@ def _solved(copy: ToolkitCopy, path: Path, time: int) -> Snapshot:
         try:
             project = _Project()
         except ImportError:
-            cause = "EPANET files need the package epanet-plus, which has no wheel for this system; pip can build it if a C compiler is there"
+            cause = "EPANET files need epanet-plus: `pip install epanet-plus` builds it here, given a C compiler"
             raise InputError(cause, file=path) from None
         try:
             project.api.open(str(network), str(report), str(Path(scratch, "results.bin")))
             if project.error() >= _FIRST_ERROR:
                 raise RuntimeError(project.api.get_last_error_desc())
+            for index in opened:
+                project.api.setlinkvalue(index + 1, project.code("INITSTATUS"), 1)
             return _snapshot(project, time, copy)
         except RuntimeError as error:
             failure = str(error)
@@ -231,8 +239,22 @@ def _metric_power(path: Path) -> float:
     return float((pump.end.head - pump.start.head) * pump.flow / (HEAD_FLOW_PER_HORSEPOWER * pump.horsepower))
 
 
+def _starves(link: Any) -> bool:
+    """EPANET 2.3 holds a sustaining valve's setting even if the demands beyond it then go short. 2.2 opens it."""
+    return bool(link.kind == "psv" and link.status == ACTIVE and link.end.head < link.end.elevation - _ABSURD_SUCTION)
+
+
 def take_snapshot(text: str, path: Path, time: float) -> Snapshot:
     copy = toolkit_copy(text, 1.0)
-    if copy.horsepower and abs((factor := _metric_power(path)) - 1) > 0.01:
+    if copy.powers and abs((factor := _metric_power(path)) - 1) > 0.01 and _solved(copy, path, 0).is_metric:
         copy = toolkit_copy(text, factor)
-    return _solved(copy, path, round(time))
+    opened: set[int] = set()
+    while True:
+        snapshot = _solved(copy, path, round(time), opened)
+        starving = {index for index, link in enumerate(snapshot.links) if _starves(link)} - opened
+        if not starving:
+            break
+        opened |= starving
+    for index, link in enumerate(snapshot.links):
+        link.forced_open = index in opened
+    return snapshot

@@ -17,7 +17,7 @@ import surgeline
 from network.errors import InputError, SolverError
 from scenarios.evaluation.trial import Variant, attempt
 from scenarios.examples import copy_example
-from scenarios.studies.executor import local, packing, run_batch, workers
+from scenarios.studies.executor import child, local, packing, run_batch, workers
 from surgeline.cli.app import app
 from tests.scenarios.studies.sweep_cases import SPEED, closure, line
 
@@ -163,3 +163,34 @@ def test_a_cluster_gives_the_local_answers_and_survives_a_lost_worker(cluster, t
 
     with pytest.raises(SolverError, match="still running"):
         surgeline.sweep(closure(), SAMPLE, samples=600, scheduler=address, progress=killing(scheduler))
+
+
+def test_a_worker_leaves_its_standard_input_free():
+    worker = child.Child()
+    try:
+        worker.wait_until_ready()
+        worker.send(packing.pack(partial(os.read, 0, 1)))
+        assert worker.receive() == (b"", None)
+    finally:
+        worker.stop()
+
+
+def test_the_users_own_executor_is_checked_too(monkeypatch):
+    monkeypatch.setattr("scenarios.studies.executor.release", lambda: "other source")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(InputError, match="every worker needs other source"):
+        surgeline.sweep(closure(), {"speed": SPEED}, executor=pool)
+
+
+@pytest.mark.slow
+def test_unlike_workers_are_refused_and_dead_ones_not_waited_for(cluster, tmp_path, monkeypatch):
+    address, _, two = cluster
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"has Surgeline .*source \w+\) on Python"):
+        patch.setattr("scenarios.studies.executor.cluster.release", lambda: "other source")
+        surgeline.sweep(closure(), {"speed": SPEED}, scheduler=address, journal=tmp_path / "journal")
+    assert not (tmp_path / "journal").exists()
+    monkeypatch.setattr("scenarios.studies.executor.cluster._NEXT_WORKER", 1.0)
+    with pytest.raises(SolverError, match="lost its last worker"), workers(scheduler=address) as pool:
+        waiting = pool.submit(time.sleep, 100)
+        for process in two:
+            process.kill()
+        waiting.result(60)

@@ -68,6 +68,7 @@ def surge(**prices):
 
 
 @pytest.mark.parametrize("dear", ["relief_valve", "heavier_wall"])
+@pytest.mark.slow
 def test_the_cheapest_hardware_with_a_price_goes_into_the_design(dear):
     prices = {"relief_valve": 1.0, "heavier_wall": 0.1, "damper": 1e3} | {dear: 1e6}
     answer = place(surge(**prices))

@@ -77,6 +77,7 @@ def test_the_steady_station_keeps_the_limits_of_pipes_stations_and_pumps(keys, c
     ],
     ids=["rise", "fall"],
 )
+@pytest.mark.slow
 def test_a_transient_moves_the_station_to_where_its_margins_are_equal(change, ceiling, floor, limits):
     found = place(two_stations({"surge_allowance": 1.2, "vapour_margin": 1e6}, scenarios=shifted(change)))
     station, (nearest, farthest) = found.summary()["placement"]["transient"]["PS2"], allowed(ceiling, floor)

@@ -72,6 +72,7 @@ def sized():
     return surgeline.size(closure({"damper": DAMPER}))
 
 
+@pytest.mark.slow
 def test_the_count_is_the_first_that_holds():
     case, answer = closure({"damper": DAMPER}), sized().summary()["sizing"]["damper"]
     first = next(count for count in itertools.count() if holds(case, {"devices.damper.count": count}))
@@ -192,6 +193,7 @@ def test_a_surge_that_comes_after_the_end_sizes_the_damper_too():
     assert not sized().warnings
 
 
+@pytest.mark.slow
 def test_a_solver_failure_counts_as_infeasible(monkeypatch):
     first, real = sized().design.devices["damper"].count, evaluate.Scrutiny
 
@@ -213,6 +215,7 @@ def test_the_margin_keeps_falling_as_the_cavity_grows():
     assert (np.diff([each.margin for each in trials]) < 0).all()
 
 
+@pytest.mark.slow
 def test_jobs_pickle_and_the_answer_does_not_depend_on_the_executor():
     class Distant(Executor):
         def submit(self, function, job):
@@ -228,6 +231,7 @@ def command(case, folder, name="case.yaml", out="out"):
     return CliRunner().invoke(app, ["size", str(folder / name), "--out", str(folder / out)])
 
 
+@pytest.mark.slow
 def test_the_design_reruns_and_an_infeasible_study_replaces_it(tmp_path):
     case, out = closure({"damper": DAMPER}, sizing={"damper": {"count": [0, 10]}}), tmp_path / "out"
     assert command(case, tmp_path).exit_code == 0
@@ -309,6 +313,7 @@ def test_a_vessel_s_gas_is_chosen_to_lower_its_volume(setting, usual, ends):
     assert volume("auto", **{setting: ends}) < 0.8 * volume(usual)
 
 
+@pytest.mark.slow
 def test_a_precharge_above_the_working_pressure_is_found_where_it_is_best():
     """Only an upsurge matters here, and gas that is charged lower is partly compressed before it comes."""
     damper = DAMPER | {"precharge": "auto", "element": HOSE | {"max_compression": 2}}

@@ -11,7 +11,7 @@ from network.notes import Figure, Note, warning
 from network.oil.viscometer import Viscometer
 from scenarios.declare import variants
 from scenarios.declare.assembly import fluid_of
-from scenarios.declare.case import CaseSpec
+from scenarios.declare.case import CaseSpec, is_only_fluid
 from scenarios.evaluation.evaluate import Progress, steady_result, warnings_in
 from scenarios.studies.oil.properties.fits import KEYS, UNITS, Fitted, Measured, error_figures, fitted_series, measured
 
@@ -21,7 +21,7 @@ _POOR = 0.1  # a fit in use that misses a measurement by more is warned of
 
 def _in_the_line(case: CaseSpec) -> list[Note]:
     """Whether the line uses the tables beyond their range, which only its steady state can tell."""
-    if not (case.line or case.pipes or case.nodes or case.devices):
+    if is_only_fluid(case):
         return []
     if any(variants.autos(case)):
         wording = "the case still has `auto` values, so the temperatures in its line were not compared with the tables"

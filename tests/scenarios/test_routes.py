@@ -1,0 +1,128 @@
+"""Routes from maps and GIS tables give the lengths of geodesy and geometry, however they were saved."""
+
+import json
+import math
+import zipfile
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import surgeline
+from surgeline import InputError
+from tests.scenarios.studies.sweep_cases import line
+
+EQUATOR_DEGREE = 6378137 * math.pi / 180
+POINTS = [(10.0, 0.0, 100.0), (10.01, 0.0, 160.0), (10.03, 0.0, 120.0)]
+FIRST = math.hypot(0.01 * EQUATOR_DEGREE, 60)
+ROWS = [[0, 100], [FIRST, 160], [FIRST + math.hypot(0.02 * EQUATOR_DEGREE, 40), 120]]
+
+
+def kml(points=POINTS, head=""):
+    coordinates = "\n".join(",".join(map(str, point)) for point in points)
+    shape = f"<LineString><coordinates>{coordinates}</coordinates></LineString>"
+    return f'{head}<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark><name>Ä</name>{shape}</Placemark></kml>'
+
+
+def gpx(points=POINTS):
+    marks = "".join(f'<trkpt lat="{y}" lon="{x}"><ele>{z}</ele></trkpt>' for x, y, z in points)
+    return f'<?xml version="1.0"?>\n<gpx><wpt lat="5" lon="5"/><trk><trkseg>{marks}</trkseg></trk></gpx>'
+
+
+def geojson(points=POINTS):
+    shape = {"type": "MultiLineString", "coordinates": [points[:2], points[1:]]}
+    return json.dumps({"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": shape}]})
+
+
+def degrees(points=POINTS):
+    return "Latitude;Longitude;Elevation (m)\n" + "\n".join(f"{y};{x};{z}" for x, y, z in points).replace(".", ",")
+
+
+@pytest.fixture
+def case_of(tmp_path):
+    def read(text, name="route.csv", encoding="utf-8", **keys):
+        if name.endswith(".kmz"):
+            with zipfile.ZipFile(tmp_path / name, "w") as archive:
+                archive.writestr("doc.kml", text)
+        else:
+            (tmp_path / name).write_text(text, encoding=encoding)
+        pipe = {"diameter": 0.3, "wave_speed": 1000, "friction_factor": 0.02}
+        ends = {"inlet": {"pressure": 2e6}, "outlet": {"pressure": 1e6}}
+        return surgeline.Case(fluid="water", line={"route": tmp_path / name, "pipe": pipe} | ends | keys)
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    ("write", "name"), [(kml, "a.kml"), (kml, "a.kmz"), (gpx, "a.gpx"), (geojson, "a.geojson"), (degrees, "a.csv")]
+)
+def test_every_kind_of_map_gives_the_same_route(case_of, write, name, encoding):
+    repeated = [*POINTS, POINTS[-1]]
+    np.testing.assert_allclose(case_of(write(repeated), name, encoding).line.route.rows, ROWS, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ends", "length"),
+    [
+        ([(7, 44.5, 1), (7, 45.5, 1)], 111_132),  # a degree of the meridian at 45° on WGS 84
+        ([(179.5, 0, 1), (-179.5, 0, 1)], EQUATOR_DEGREE),
+    ],
+)
+def test_lengths_are_those_on_the_ellipsoid(case_of, ends, length):
+    assert case_of(gpx(ends), "a.gpx").line.route.rows[-1, 0] == pytest.approx(length, abs=1)
+
+
+@pytest.mark.parametrize("header", ["X (m),Y (m),Z (m)", "Easting (m),Northing (m),Elevation (m)"])
+def test_an_easting_is_no_chainage(case_of, header):
+    case = case_of(f"{header}\n500000,4000000,10\n500300,4000400,10\n500400,4000400,10")
+    assert case.line.route.rows[:, 0].tolist() == [0, 500, 600]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("name,km,elevation_m\nin,0,1\n#1 air valve,0.4,9\nout,1,2", ""),
+        ("km,elevation_m\n0,1\n0.4,9\n0.4,9\n1,2", ""),
+        ("km,elevation_m\n1,2\n0.4,9\n0,1", "chainage falls"),
+        ("Segment length (m),Elevation (m)\n0,1\n400,9\n600,2", ""),
+        ("Length (m),Elevation (m)\n0,1\n400,9\n1000,2", "'Length (m)' is taken as the distance from the start"),
+    ],
+)
+def test_profiles_as_surveyors_write_them(case_of, text, said):
+    case = case_of(text)
+    assert case.line.route.rows.tolist() == [[0, 1], [400, 9], [1000, 2]]
+    assert said in case.steady().warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "cause"),
+    [
+        ("Segment,Length (m),Elevation (m)\n0,0,1\n1,400,9\n2,600,2", "a.csv", "length of each segment"),
+        (kml([point[:2] for point in POINTS]), "a.kml", "no elevations"),
+        (kml([(*point[:2], 0) for point in POINTS]), "a.kml", "no elevations"),
+        ("lat,lon\n0,10\n0,11", "a.csv", "no elevations"),
+        (kml(head='<!DOCTYPE kml [<!ENTITY a "aa">]>'), "a.kml", "entities"),
+        (kml()[:-20], "a.kml", "damaged"),
+        (gpx([(500000, 4000000, 1), (500100, 4000000, 1)]), "a.gpx", "in degrees"),
+    ],
+)
+def test_what_is_uncertain_is_refused(case_of, text, name, cause):
+    with pytest.raises(InputError, match=cause) as caught:
+        case_of(text, name)
+    assert name in str(caught.value)
+
+
+def test_placement_puts_its_stations_on_the_map(tmp_path):
+    (tmp_path / "route.gpx").write_text(gpx([(10, 0, 0), (10.45, 0, 400), (11.08, 0, 400)]))
+    placed = surgeline.place(line(route=tmp_path / "route.gpx", at="auto"), steady_only=True)
+    placed.write(tmp_path / "out")
+    found = placed.summary()["placement"]
+    longitude = 10 + found["steady"]["PS2"]["chainage"] / EQUATOR_DEGREE
+    assert found["positions"]["PS2"]["longitude"] == pytest.approx(longitude, abs=1e-4)
+    marks = ElementTree.parse(tmp_path / "out" / "sites.kml").iterfind(".//{*}Placemark")
+    drawn = {mark.findtext("{*}name"): mark.findtext(".//{*}coordinates").split() for mark in marks}
+    ends = [float(drawn["PS2, its range"][at].split(",")[0]) for at in (0, -1)]
+    assert ends == pytest.approx([10 + each / EQUATOR_DEGREE for each in found["steady"]["PS2"]["range"]], abs=1e-4)
+    assert "Positions on the map" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert surgeline.load(tmp_path / "out" / "design.yaml").line.route.track.is_geographic
