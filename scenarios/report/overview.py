@@ -3,7 +3,7 @@
 from network.piping.pipe import length_of
 from scenarios.declare import variants
 from scenarios.declare.assembly import model_of
-from scenarios.declare.case import CaseSpec
+from scenarios.declare.case import CaseSpec, is_only_fluid
 from scenarios.report.blocks import ReportTable
 from scenarios.report.display import display, duration_text
 from scenarios.report.sections.cells import listed
@@ -14,10 +14,12 @@ def _counted(count: int, what: str) -> str:
 
 
 def _is_complete(case: CaseSpec) -> bool:
-    return not any(variants.autos(case))
+    return not (is_only_fluid(case) or any(variants.autos(case)))
 
 
 def in_brief(case: CaseSpec) -> str:
+    if is_only_fluid(case):
+        return "only a fluid"
     scenarios = _counted(len(case.scenarios), "scenario")
     if not _is_complete(case):
         return f"{_counted(len(list(variants.autos(case))), 'value')} still `auto`, {scenarios}"

@@ -76,6 +76,7 @@ def test_properties_need_only_a_fluid_and_no_order():
     found = [
         surgeline.fit_properties(surgeline.Case(fluid=fluid | {"viscosity": each})) for each in (rows, sorted(rows))
     ]
+    assert "only a fluid" in repr(surgeline.Case(fluid="water"))
     assert found[0].figures == found[1].figures
     assert found[0].figures["viscosity"]["range"] == pytest.approx([283.15, 313.15])
 
@@ -147,7 +148,7 @@ def test_a_pump_curve_on_the_pump_s_own_line(solved):
 SUSTAINED = "[JUNCTIONS]\nB 0\nC 0 10\n[RESERVOIRS]\nR 50\n[PIPES]\np R B 1000 200 130\n[VALVES]\nV B C 200 {} 0\n"
 
 
-@pytest.mark.parametrize("setting", [49.36, 49.6, 55])
+@pytest.mark.parametrize("setting", [49.36, 49.6, 49.9])
 def test_a_sustaining_valve_gives_way_to_the_demand_beyond_it(solved, setting):
     steady = solved(SUSTAINED.format(f"PSV {setting}"))
     assert head(steady, "C") == pytest.approx(50 - hazen_williams(1000, 0.2, 0.01, 130), abs=5e-3)

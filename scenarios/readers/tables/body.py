@@ -55,6 +55,8 @@ def _is_skipped(row: Row, header: Header, headings: Sequence[ColumnHeading]) -> 
     if line <= header.line:
         return True
     in_use = any(heading.position == 0 for heading in headings)
+    if not in_use and re.match(r"#\d", str(first)) and all(cell_at(row[1], heading) != "" for heading in headings):
+        return False  # a numbered label, in a table of words or dates
     if not in_use and any(is_numeric(cell_at(row[1], heading)) for heading in headings):
         if re.match(r"#\d", str(first)):  # a numbered label
             return False
