@@ -10,7 +10,7 @@ _BY_QUANTITY = {
     "Pa": (
         (r"^(?i:kgs?|кг) ?/ ?(?i:cm|см)\^?2$|^(?i:ksc)$", "kgf/cm2"),
         (r"^lbs?f? ?/ ?in\^?2$", "psi"),
-        (r"^(?i:m)" + _WATER, "m*water*standard_gravity"),
+        (r"^(?i:m)" + _WATER, "meter_H2O"),
         (r"^mm" + _WATER, "millimeter_H2O"),
         (r"^(?i:ft|feet)" + _WATER, "foot_H2O"),
         (r"^in" + _WATER, "inch_H2O"),
