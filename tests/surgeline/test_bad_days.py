@@ -206,3 +206,13 @@ def test_a_sweep_whose_members_break_down_is_no_verdict(tmp_path, monkeypatch):
     done = CliRunner().invoke(app, ["sweep", str(tmp_path / "case.yaml"), "--out", str(tmp_path / "out")])
     assert done.exit_code == 3 and "3 of the members broke down" in done.output
     assert not surgeline.sweep(closure(), {"speed": SPEED}).holds
+
+
+@linux
+def test_a_closed_pipe_does_not_change_the_verdict(tmp_path):
+    closure().save(tmp_path / "case.yaml")
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([sys.executable, "-c", COMMAND, "steady", "case.yaml"], cwd=tmp_path, stdout=writing)
+    os.close(writing)
+    assert done.returncode == 0
