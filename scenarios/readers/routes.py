@@ -21,7 +21,10 @@ _DEGREES = (
     Column("longitude", aliases=("lon", "long", "lng", "долгота")),
     Column("latitude", aliases=("lat", "широта")),
 )
-_GRID = Column("easting", LENGTH, ("east", "e", "x")), Column("northing", LENGTH, ("north", "n", "y"))
+_GRID = (
+    Column("easting", LENGTH, ("east", "e", "x", "point x", "xcoord")),
+    Column("northing", LENGTH, ("north", "n", "y", "point y", "ycoord")),
+)
 _GRID_DEGREES = Column("longitude", aliases=("x",)), Column("latitude", aliases=("y",))
 _SEGMENTS = Column("segment length", LENGTH, ("section length", "leg length", "длина участка"))
 _A_LENGTH = re.compile(r"(?i)(length|l|длина)(?![^\W_])")
@@ -81,9 +84,10 @@ def _summed(header: Header, path: Path) -> tuple[Table, list[int]]:
 def _by_chainage(header: Header, sheets: list[Sheet], path: Path) -> tuple[Table, list[int]]:
     table, lines = table_below(header, path)
     heading, notes, order = header.headings()[0], list(table.notes), np.arange(len(table))
-    if _A_LENGTH.match(heading.text):
+    has_ends = {"from", "to"} <= {str(cell).lower() for cell in header.cells}
+    if _A_LENGTH.match(heading.text) or (has_ends and heading.text.lower().startswith("dist")):
         advice = "head it 'chainage' if it counts from the start, or 'segment length' if not"
-        if any(_OF_PIECES.match(str(cell)) for cell in header.cells):
+        if has_ends or any(_OF_PIECES.match(str(cell)) for cell in header.cells):
             with faults_of(path, header.sheet):
                 raise heading.fault(f"may be the length of each segment; {advice}", header.line)
         wording = f"the column {{column}} is taken as the distance from the start; {advice}"

@@ -73,7 +73,9 @@ def test_lengths_are_those_on_the_ellipsoid(case_of, ends, length):
     assert case_of(gpx(ends), "a.gpx").line.route.rows[-1, 0] == pytest.approx(length, abs=1)
 
 
-@pytest.mark.parametrize("header", ["X (m),Y (m),Z (m)", "Easting (m),Northing (m),Elevation (m)"])
+@pytest.mark.parametrize(
+    "header", ["X (m),Y (m),Z (m)", "POINT_X (m),POINT_Y (m),POINT_Z (m)", "Easting (m),Northing (m),Elevation (m)"]
+)
 def test_an_easting_is_no_chainage(case_of, header):
     case = case_of(f"{header}\n500000,4000000,10\n500300,4000400,10\n500400,4000400,10")
     assert case.line.route.rows[:, 0].tolist() == [0, 500, 600]
@@ -99,6 +101,7 @@ def test_profiles_as_surveyors_write_them(case_of, text, said):
     ("text", "name", "cause"),
     [
         ("Segment,Length (m),Elevation (m)\n0,0,1\n1,400,9\n2,600,2", "a.csv", "length of each segment"),
+        ("From,To,Distance (m),Elevation (m)\nA,A,0,1\nA,B,400,9\nB,C,600,2", "a.csv", "length of each segment"),
         (kml([point[:2] for point in POINTS]), "a.kml", "no elevations"),
         (kml([(*point[:2], 0) for point in POINTS]), "a.kml", "no elevations"),
         ("lat,lon\n0,10\n0,11", "a.csv", "no elevations"),

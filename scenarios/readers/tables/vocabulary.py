@@ -9,6 +9,7 @@ _WORDS = {
     "км, пк, пикет, пикетаж, километр, километраж, расстояние, дистанция, длина, координата",
     "elevation": "elev, ground, ground elevation, ground level, pipe elevation, pipe level, pipeline elevation, "
     "centreline elevation, centerline elevation, axis elevation, invert, invert level, invert elevation, "
+    "point z, zcoord, "
     "отметка, отм, высота, высотная отметка, геодезическая отметка, отметка земли, отметка трубы, отметка оси, "
     "отметка оси трубы, отметка верха трубы, отметка низа трубы",
     "flow": "flow rate, volume flow, volumetric flow, volumetric flow rate, расход, подача, производительность",
