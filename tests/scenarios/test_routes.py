@@ -102,6 +102,7 @@ def test_profiles_as_surveyors_write_them(case_of, text, said):
     [
         ("Segment,Length (m),Elevation (m)\n0,0,1\n1,400,9\n2,600,2", "a.csv", "length of each segment"),
         ("From,To,Distance (m),Elevation (m)\nA,A,0,1\nA,B,400,9\nB,C,600,2", "a.csv", "length of each segment"),
+        ("name,km,elevation_m\nin,0,1\ntop,1,9\nout,2,2\nTotal,3,12", "a.csv", "row of totals"),
         (kml([point[:2] for point in POINTS]), "a.kml", "no elevations"),
         (kml([(*point[:2], 0) for point in POINTS]), "a.kml", "no elevations"),
         ("lat,lon\n0,10\n0,11", "a.csv", "no elevations"),

@@ -9,6 +9,7 @@ from scenarios.readers.tables.sheet import Cell, Row, shown
 from scenarios.readers.tables.unit_labels import UnitLabel, bare_label, is_unit, read_unit
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/?[AVDB]|Н/Д|[¡¿]?[A-ZА-Я/0]+[!?]|#{2,})")
+_TOTAL = re.compile(r"(?i)((grand |sub-?)?totals?|sum|average|mean|итого?|всего|сумма|среднее) ?:?")
 _RULE = re.compile(r"[-=:\s]*")
 
 
@@ -31,6 +32,9 @@ def read_body(header: Header, headings: Sequence[ColumnHeading]) -> tuple[list[U
         del rows[0]
     if not rows:
         raise InputError("there are no rows below the header", line=header.line)
+    for line, cells in rows:
+        if isinstance(label := cells[0], str) and _TOTAL.fullmatch(label):
+            raise InputError(f"{shown(label)} marks a row of totals; remove it, or rename it if it is data", line=line)
     if header.sheet.delimiter:
         _check_widths(header, rows)
     return units, rows
