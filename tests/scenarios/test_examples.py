@@ -120,6 +120,7 @@ def test_the_rising_main_script_builds_the_main_of_its_case_file():
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_the_damper_sizing_script_and_its_tutorial(tmp_path, monkeypatch, capsys):
     printed = script_output("damper_sizing", tmp_path, monkeypatch, capsys)
     assert printed in TUTORIAL.with_name("tutorial-sizing.md").read_text(encoding="utf-8")
@@ -133,6 +134,7 @@ def test_the_damper_sizing_script_and_its_tutorial(tmp_path, monkeypatch, capsys
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_the_station_placement_script(tmp_path, monkeypatch, capsys):
     assert "The steady layout breaks" in script_output("station_placement", tmp_path, monkeypatch, capsys)
     assert surgeline.load(tmp_path / "station_placement-results" / "design.yaml").run().holds

@@ -108,6 +108,7 @@ def test_the_inflow_orifice_is_the_least_that_keeps_the_vacuum_in_bounds():
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_the_outflow_orifice_is_one_that_keeps_the_slam_in_bounds():
     """Choked at 15 mm, the column slams at 0.11 m/s. At 20 mm, its 0.19 m/s would part it on the rebound."""
     system = riser("auto") | {"sizing": {"air": {"outflow_diameter": [0.015, 0.025]}}}

@@ -241,6 +241,7 @@ def test_stale_members_are_never_reused(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.longest
 def test_the_command_and_the_example(tmp_path, monkeypatch, capsys):
     copy_example("inertia_sweep", tmp_path)
     monkeypatch.chdir(tmp_path)
