@@ -58,13 +58,12 @@ def _is_skipped(row: Row, header: Header, headings: Sequence[ColumnHeading]) -> 
     line, (first, *rest) = row
     if line <= header.line:
         return True
-    in_use = any(heading.position == 0 for heading in headings)
-    if not in_use and re.match(r"#\d", str(first)) and all(cell_at(row[1], heading) != "" for heading in headings):
-        return False  # a numbered label, in a table of words or dates
-    if not in_use and any(is_numeric(cell_at(row[1], heading)) for heading in headings):
-        if re.match(r"#\d", str(first)):  # a numbered label
+    if all(heading.position for heading in headings):  # the first cell may be a label
+        used = [cell_at(row[1], heading) for heading in headings]
+        has_numbers = any(map(is_numeric, used))
+        if re.match(r"#\d", str(first)) and (has_numbers or "" not in used):
             return False
-        if re.match(r"#\S|# \d", str(first)) and not _SPREADSHEET_ERROR.fullmatch(str(first)):
+        if has_numbers and re.match(r"#\S|# \d", str(first)) and not _SPREADSHEET_ERROR.fullmatch(str(first)):
             cause = "could be a label or a comment; remove the '#', or start a comment with '//'"
             raise InputError(f"{shown(first)} {cause}", line=line)
     return not (_SPREADSHEET_ERROR.fullmatch(str(first)) and any(cell != "" for cell in rest))
