@@ -86,6 +86,7 @@ def test_an_easting_is_no_chainage(case_of, header):
     [
         ("name,km,elevation_m\nin,0,1\n#1 air valve,0.4,9\nout,1,2", ""),
         ("km,elevation_m\n0,1\n0.4,9\n0.4,9\n1,2", ""),
+        ("name,km,elevation_m\nin,0,1\n# 2,0.2,5\ntop,0.4,9\nout,1,2", "skipped as comments: see line 3"),
         ("km,elevation_m\n1,2\n0.4,9\n0,1", "chainage falls"),
         ("Segment length (m),Elevation (m)\n0,1\n400,9\n600,2", ""),
         ("Length (m),Elevation (m)\n0,1\n400,9\n1000,2", "'Length (m)' is taken as the distance from the start"),

@@ -63,7 +63,7 @@ def _is_skipped(row: Row, header: Header, headings: Sequence[ColumnHeading]) -> 
         has_numbers = any(map(is_numeric, used))
         if re.match(r"#\d", str(first)) and (has_numbers or "" not in used):
             return False
-        if has_numbers and re.match(r"#\S|# \d", str(first)) and not _SPREADSHEET_ERROR.fullmatch(str(first)):
+        if has_numbers and re.match(r"#\S", str(first)) and not _SPREADSHEET_ERROR.fullmatch(str(first)):
             cause = "could be a label or a comment; remove the '#', or start a comment with '//'"
             raise InputError(f"{shown(first)} {cause}", line=line)
     return not (_SPREADSHEET_ERROR.fullmatch(str(first)) and any(cell != "" for cell in rest))
