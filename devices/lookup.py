@@ -31,6 +31,14 @@ def find(table: int, rows: int, x: float) -> int:
 
 
 @hot
+def find_near(table: int, rows: int, x: float, row: int) -> int:
+    """As `find`, when it is likely to be this `row`."""
+    values = floats_at(table)
+    is_same = values[row * _WIDTH] <= x and (row + 1 == rows or x < values[(row + 1) * _WIDTH])
+    return row if is_same else find(table, rows, x)
+
+
+@hot
 def evaluate(table: int, row: int, x: float) -> tuple[float, float]:
     """The value and slope at x of one row."""
     values, at = floats_at(table), row * _WIDTH

@@ -28,6 +28,7 @@ from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
 from network.errors import InputError
+from network.inner_kernels import InnerCompiler
 from network.kernel_cache import ForgivingCache
 
 if numba.config.DISABLE_JIT:
@@ -37,6 +38,8 @@ _ROOT = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^from ((?:network|devices|transient)[\w.]*) import (\([^)]*|.*)", re.M)
 # No reference counts, so a kernel cannot allocate; a division by zero gives inf, which the solvers test for.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": InnerCompiler}
+_INNER["fastmath"] = {"contract"}
 _LOCK = threading.RLock()
 
 
@@ -93,13 +96,12 @@ def entry(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other compiled functions call. It is cached as part of them."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=False, **_INNER)(function)  # or it would take after its first caller
 
 
 def hot(function: Callable[..., Any]) -> Any:
     """A `kernel` that is merged into its callers, for the inner loops."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "fastmath": {"contract"}}
-    return numba.njit(**options, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_INNER)(function)
 
 
 @cache

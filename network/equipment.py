@@ -55,14 +55,17 @@ class PreparedDevice:
 
     def __post_init__(self) -> None:
         self.record = np.zeros(1, self.law.record)
-        for name, value in self.values.items():
+        self._fill(self.values)
+
+    def _fill(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
             self.record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
 
     def copy(self, **changes: Any) -> "PreparedDevice":
         """One with a record of its own, in the same state but for `changes`."""
-        twin = PreparedDevice(self.law, changes)
-        for name in set(self.law.record.names or ()) - set(changes):
-            twin.record[name] = self.record[name]
+        twin = PreparedDevice(self.law)
+        twin.record[:] = self.record
+        twin._fill(changes)
         twin.values = {**self.values, **changes}
         return twin
 

@@ -10,6 +10,7 @@ from network.cycle import Cycle
 from transient.grid import time_step
 from transient.grid.time_step import Resolution
 from transient.logic.review import last_order_ends
+from transient.loop.recorder import Recorders
 from transient.refinement import MOST_WORK
 from transient.results.histories import ENDLESS
 from transient.simulation import Simulation, Transient
@@ -63,7 +64,7 @@ def _follow(transient: Transient, step: float, reach: float) -> Sustained | None
     simulation = Simulation(transient, Resolution(step, max(step, reach), _CLOSE_FIT))
     ring = simulation.histories.ring(1 << 12)
     recorders, affordable = (
-        (ring, simulation.profile(False).start(ENDLESS)),
+        Recorders(ring, simulation.profile(False).start(ENDLESS)),
         MOST_WORK / transient.work(simulation.resolution, 1.0),
     )
 

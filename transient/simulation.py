@@ -27,11 +27,11 @@ from transient.logic.controls import PressureController, Protection, response_ti
 from transient.logic.events import length_of_event, sets_value
 from transient.logic.pack import pack_logic
 from transient.logic.review import idle_event_notes
-from transient.loop.drive import LoopArguments, Progress, drive
+from transient.loop.drive import Driver, Progress
 from transient.loop.junctions import LUMP
-from transient.loop.march import FINISHED, OUTGROWN, RAN_AWAY
+from transient.loop.march import FINISHED, OUTGROWN, RAN_AWAY, Loop
 from transient.loop.nodal import NodalSystem
-from transient.loop.recorder import ENTRIES_PER_SOURCE, LOG_ENTRY, EventLog, Recorder
+from transient.loop.recorder import ENTRIES_PER_SOURCE, LOG_ENTRY, EventLog, Recorders
 from transient.loop.sweep import Points
 from transient.model import Model, Probe
 from transient.pockets.pack import Pockets, air_triggers
@@ -150,7 +150,8 @@ class Simulation:
         self.sheet = network_sheet(model, steady, self.envelope.points)
         self.sheet.notes += [note for device in prepared.values() for note in device.notes]
         self.histories = HistoryRecorder(model, grid, nodal, self.pipes, self.sheet)
-        self._triggers = air_triggers(grid, nodal)
+        parts = nodal.junctions, nodal.system, nodal.clusters, self.logic, self.log, self.lumps
+        self._driver = Driver(Loop(self.pipes, *parts, air_triggers(grid, nodal)), self.dt)
         self.pockets = Pockets(model, grid, self.pipes, nodal, 0) if grid.start else None
 
     def extremes(self) -> Points:
@@ -188,15 +189,14 @@ class Simulation:
         return ProfileRecorder(self.envelope, self.nodal, self.pipes.ends, self.sheet, wanted)
 
     def advance(
-        self, recorders: tuple[Recorder, Recorder], last: int, progress: Progress | None = None, threads: int | None = 1
+        self, recorders: Recorders, last: int, progress: Progress | None = None, threads: int | None = 1
     ) -> None:
         """Go on to the step `last`."""
-        nodal, outputs = self.nodal, (recorders, self.log, self.lumps, self._triggers)
-        arguments = LoopArguments(self.pipes, nodal.junctions, nodal.solver, self.logic, outputs)
-        self.step, status = drive(arguments, self.step, last, self.dt, progress, threads)
+        nodal = self.nodal
+        self.step, status = self._driver.drive(recorders, self.step, last, progress, threads)
         if status == OUTGROWN:
             self.pockets = Pockets(self.transient.model, self.grid, self.pipes, nodal, self.step)
-            self.step, status = drive(arguments, self.step, last, self.dt, progress, threads)
+            self.step, status = self._driver.drive(recorders, self.step, last, progress, threads)
         if status != FINISHED:
             raise StoppedEarly(_failure(nodal, status, self.step * self.dt), (self.step - 1) * self.dt)
 
@@ -224,7 +224,7 @@ class Simulation:
         model, scenario, sheet = self.transient.model, self.transient.scenario, self.sheet
         grid, pipes, nodal, profile = self.grid, self.pipes, self.nodal, self.profile(histories)
         steps, interval = math.ceil(duration / self.dt - 1e-6), scenario.record_interval if histories else math.inf
-        recorders = self.histories.start(steps, interval, stream), profile.start(steps)
+        recorders = Recorders(self.histories.start(steps, interval, stream), profile.start(steps))
         if self.pockets:  # they take their places in step 0
             self.advance(recorders, 0)
         stored = stored_mass(grid, pipes, nodal, self.pockets, 0)

@@ -8,7 +8,7 @@ from network.declare.table import Array
 from network.solver.port import NOWHERE
 from transient.extremes import LEAST_SWING
 from transient.logic.review import last_order_ends
-from transient.loop.recorder import Recorder
+from transient.loop.recorder import Recorders
 from transient.results.histories import ENDLESS
 from transient.simulation import RINGING, Simulation
 
@@ -26,7 +26,7 @@ class Watch:
         self.void_moves, self.void_moved_until = 0, 0.0  # the first is the sign of its change in the last window
         self.stirred, self.sources, self.crests = 0.0, 0, np.zeros(0)
         self.ring = simulation.histories.ring(1 << 19)
-        self.recorders: tuple[Recorder, Recorder] = self.ring, simulation.profile(False).start(ENDLESS)
+        self.recorders = Recorders(self.ring, simulation.profile(False).start(ENDLESS))
         simulation.advance(self.recorders, 0)
         self.first, self.times = self.ring.rows[0].copy(), [0.0]
         # Between a pump and its shut check valve the pressure creeps down to the suction's for as long as it spins.

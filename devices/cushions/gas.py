@@ -55,7 +55,7 @@ _RECORD = record(
 )
 
 
-@kernel
+@hot
 def _wall(me: Any, volume: float) -> tuple[float, float]:
     """w = p_gas − p_liquid in Pa, and dw/dV, at s = V/V₀ times the natural volume.
 
@@ -80,7 +80,7 @@ def _wall(me: Any, volume: float) -> tuple[float, float]:
     return 2 * me.stiffness * (shrink - shrink**7), 2 * me.stiffness * (7 * shrink**7 - shrink) / (3 * volume)
 
 
-@kernel
+@hot
 def _liquid_pressure(me: Any, volume: float) -> tuple[float, float]:
     """The liquid's gauge pressure p = C/Vⁿ − w(V) − p_atm in Pa, and −dp/dV.
 
@@ -102,7 +102,7 @@ def _within_step(me: Any, taken: float) -> tuple[float, float]:
     return me.volume - (me.implicit + large_change) * taken, me.implicit + 3 * large_change
 
 
-@kernel
+@hot
 def _at_node(me: Any, port: Any, flow: float) -> tuple[float, float]:
     """The node's pressure that drives this mass flow ṁ in, and its derivative.
 

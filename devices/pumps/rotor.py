@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from devices.lookup import evaluate, find, look_up
+from devices.lookup import evaluate, find_near, look_up
 from network.compiled import hot, kernel, record
 from network.constants import GRAVITY
 from network.solver.port import COASTING, DRIVEN, ON_MOTOR, Law, lose
 
 REACHED_SPEED, TURNS_BACKWARDS, FLOW_REVERSED = range(1, 4)
 _NOTICEABLE = 1e-3  # of rated speed or flow
+_SMALL_TURN = 0.01  # rad; up to this, four terms of the arctangent's series are exact
+_TINY = 1e-7  # of a flow
+_HEAVY = 0.02  # of its run-down; in a shorter step, a rotor has only one speed that fits
 _ROUND_OFF = 1e-7  # m; it must not move the time of an extreme
 
 # Speeds, flows and torques are fractions of their rated values.
@@ -45,6 +48,15 @@ _RECORD = record(
     npsh_time=float,
     reversal=float,  # the greatest reverse flow or speed
     reversal_time=float,
+    # The last answers, from which the next are found sooner.
+    row=np.int64,
+    near_angle=float,
+    near_speed=float,
+    near_flow=float,
+    trial_time=float,
+    trial_speed=float,
+    trial_flow=float,
+    trial_slope=float,
 )
 
 
@@ -57,11 +69,18 @@ def _suter(table: int, row: int, angle: float, speed: float, flow: float) -> tup
 
 @hot
 def _locate(me: Any, speed: float, flow: float) -> tuple[int, float]:
-    angle = math.pi + math.atan2(flow, speed)
-    return find(me.head, me.rows, angle), angle
+    """The row of the characteristic, and the angle θ."""
+    turn = (flow * me.near_speed - speed * me.near_flow) / max(speed * me.near_speed + flow * me.near_flow, 0.0)
+    square = turn * turn
+    angle = me.near_angle + turn * (1 - square * (1 / 3 - square * (1 / 5 - square * (1 / 7))))
+    if not (abs(turn) < _SMALL_TURN and speed * flow != 0 and 0 < angle < 2 * math.pi):
+        angle = math.pi + math.atan2(flow, speed)
+        me.near_angle, me.near_speed, me.near_flow = angle, speed, flow
+    me.row = find_near(me.head, me.rows, angle, me.row)
+    return me.row, angle
 
 
-@kernel
+@hot
 def _motor_torque(me: Any, port: Any, speed: float) -> tuple[float, float]:
     if port.drive != ON_MOTOR:
         return 0.0, 0.0
@@ -70,8 +89,8 @@ def _motor_torque(me: Any, port: Any, speed: float) -> tuple[float, float]:
 
 
 @kernel
-def _free_speed(me: Any, port: Any, flow: float) -> tuple[float, float]:
-    """The speed at the end of the step, and its derivative by the flow.
+def _find_speed(me: Any, port: Any, flow: float) -> None:
+    """Find the speed at the end of the step, and its derivative by the flow, as the `trial`.
 
         T dα/dt = β_motor(α) − (α² + v²) wb(θ),  T = I ω_r²/P_r,  P_r = ρ g Q_r H_r/η_r
 
@@ -82,6 +101,8 @@ def _free_speed(me: Any, port: Any, flow: float) -> tuple[float, float]:
     implicit = max(0.5, 1 - 0.25 / step)  # the trapezoidal rule, which a very light rotor would make ring
     known = me.speed + step * (1 - implicit) * (_motor_torque(me, port, me.speed)[0] - me.load)
     speed, low, high, by_flow = me.speed, -math.inf, math.inf, 0.0
+    if step < _HEAVY and me.speed > _NOTICEABLE and abs(flow - me.trial_flow) < _SMALL_TURN:
+        speed = me.trial_speed + me.trial_slope * (flow - me.trial_flow)
     for _ in range(100):
         row, angle = _locate(me, speed, flow)
         load, load_by_speed, load_by_flow = _suter(me.torque, row, angle, speed, flow)
@@ -95,6 +116,15 @@ def _free_speed(me: Any, port: Any, flow: float) -> tuple[float, float]:
             break
         if not low < speed < high:
             speed = (low + high) / 2
+    me.trial_time, me.trial_speed, me.trial_flow, me.trial_slope = port.time, speed, flow, by_flow
+
+
+@hot
+def _free_speed(me: Any, port: Any, flow: float) -> tuple[float, float]:
+    """That speed and derivative. The last corrections of a step are so small that a tangent gives them exactly."""
+    if port.time != me.trial_time or not abs(flow - me.trial_flow) < _TINY * abs(flow):
+        _find_speed(me, port, flow)
+    speed, by_flow = me.trial_speed + me.trial_slope * (flow - me.trial_flow), me.trial_slope
     if port.drive == ON_MOTOR and speed >= me.running_speed:
         return me.running_speed, 0.0
     return (0.0, 0.0) if me.ratchet and speed < 0 else (speed, by_flow)
@@ -145,6 +175,11 @@ def _commit(me: Any, port: Any) -> None:
     elif flow < -_NOTICEABLE <= me.flow:
         port.event = FLOW_REVERSED
     row, angle = _locate(me, speed, flow)
+    me.trial_time, me.trial_speed, me.trial_flow = (
+        math.nan,
+        speed if port.drive == DRIVEN else 2 * speed - me.speed,
+        flow,
+    )
     me.speed, me.flow, me.load = speed, flow, _suter(me.torque, row, angle, speed, flow)[0]
     me.power = me.rated_power * me.load * speed
     _watch(me, port)

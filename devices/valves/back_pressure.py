@@ -33,13 +33,13 @@ from network.steady.state import SteadyState
 _TABLE_VELOCITIES = np.linspace(0.0, 8.0, 65)  # m/s
 
 
-def _least_end_pressure(steady: SteadyState, name: str, pipes: tuple[str, ...], flow: float) -> float:
-    """The pressure after the last pipe that keeps them all at or above vapour pressure, leaving pumps aside."""
-    least, weights = -math.inf, steady.ports["weight"]
+def _least_end_pressures(steady: SteadyState, name: str, pipes: tuple[str, ...], flows: Array) -> Array:
+    """At each flow, the pressure after the last pipe that keeps them all from boiling, leaving pumps aside."""
+    least, weights = np.full(len(flows), -math.inf), steady.ports["weight"]
     for pipe in pipes:
-        own = flow * weights[steady.port_index[name]] / weights[steady.port_index[pipe]]
-        start, drop = steady.conduits[pipe].least_start_pressure(own)
-        least = max(least, start) - drop
+        own = flows * weights[steady.port_index[name]] / weights[steady.port_index[pipe]]
+        start, drop = steady.conduits[pipe].least_start_pressures(own)
+        least = np.maximum(least, start) - drop
     return least
 
 
@@ -124,7 +124,7 @@ class BackPressureValveBehaviour(RegulatingValveBehaviour):
     def _offset(self, name: str, steady: SteadyState) -> float:
         """How far its steady set point lies above what the pipes alone would need."""
         keys = self.keys
-        needed = _least_end_pressure(steady, name, keys.keeps_full, steady.flow(name)) + keys.margin
+        needed = _least_end_pressures(steady, name, keys.keeps_full, np.array([steady.flow(name)]))[0] + keys.margin
         set_point = float(steady.prepared[name].record["set_point"][0])
         given = max(steady.pressure(keys.to), float(steady.prepared[name].record["least"][0]))
         return set_point - needed if is_throttling(steady, name) and set_point > given else min(0.0, given - needed)
@@ -151,11 +151,7 @@ class BackPressureValveBehaviour(RegulatingValveBehaviour):
         for known in (steady.normal_running().flow(name), flow):
             flows = np.sort(np.append(flows[np.abs(flows - known) > apart], known))
         offsets = self._offsets(name, steady, flows)
-        needs = (
-            np.array([_least_end_pressure(steady, name, keys.keeps_full, each) for each in flows.tolist()])
-            + keys.margin
-            + offsets
-        )
+        needs = _least_end_pressures(steady, name, keys.keeps_full, flows) + keys.margin + offsets
         table, needed = linear(flows, needs), float(np.interp(flow, flows, needs))
         upstream, downstream, surplus = steady.pressure(keys.from_), steady.pressure(keys.to), 0.0
         if steady.is_still(keys.keeps_full[-1]):  # it holds the line as it stands until the flow begins

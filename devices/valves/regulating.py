@@ -12,7 +12,7 @@ import numpy as np
 from devices.base import Behaviour, Command, Order, Output, Traits, valve_orders
 from devices.lookup import look_up
 from devices.valves.capacity import SHUT, Capacity, bore_resistance, open_resistance, part_open
-from network.compiled import hot, kernel, record
+from network.compiled import hot, record
 from network.declare.quantities import Duration
 from network.declare.table import Array
 from network.equipment import InlineDevice, PreparedDevice, Site
@@ -68,7 +68,7 @@ def _error(me: Any, port: Any) -> float:
     return me.set_point - port.p_to if me.holds == DOWNSTREAM else port.p_from - _held(me)
 
 
-@kernel
+@hot
 def _loss(me: Any, port: Any, opening: float) -> float:
     if opening < SHUT:
         return math.inf

@@ -20,13 +20,14 @@ _FASTEST, _HALVINGS = 300.0, 56  # m/s
 
 
 @kernel
-def _gradient(cell: Any, velocity: float, narrowing: float) -> float:
-    """In Pa/m, with the diameter multiplied by `narrowing`."""
+def _gradient(cell: Any, velocity: float, narrowing: float) -> tuple[float, float]:
+    """In Pa/m, with the diameter multiplied by `narrowing`; and its derivative by the velocity."""
     bore = cell.diameter
     cell.diameter = bore * narrowing
-    loss = cell_loss(cell, velocity * cell.density * math.pi * cell.diameter**2 / 4)[0]
+    per_velocity = cell.density * math.pi * cell.diameter**2 / 4
+    loss, slope = cell_loss(cell, velocity * per_velocity)
     gradient, cell.diameter = loss / cell.length + 4 * cell.yield_stress / cell.diameter, bore
-    return gradient
+    return gradient, slope * per_velocity / cell.length
 
 
 @entry
@@ -37,20 +38,28 @@ def _wetted_angles(cells: Any, flow: float, gradients: Any, angles: Any) -> None
         for _ in range(_HALVINGS):
             angle = (low + high) / 2
             wetted = angle - math.sin(angle)
-            is_shallow = _gradient(cell, 2 * math.pi * full / wetted, wetted / angle) > gradients[index]
+            is_shallow = _gradient(cell, 2 * math.pi * full / wetted, wetted / angle)[0] > gradients[index]
             low, high = (angle, high) if is_shallow else (low, angle)
         angles[index] = high
 
 
 @entry
 def _velocities(cells: Any, gradients: Any, narrowing: float, velocities: Any) -> None:
+    """By Newton's method within a bracket, from the velocity of the cell before, which is often the same."""
+    velocity = 1.0
     for index in range(len(cells)):
-        low, high = 0.0, _FASTEST
-        for _ in range(_HALVINGS if gradients[index] > 0 else 0):
-            middle = (low + high) / 2
-            is_slow = _gradient(cells[index], middle, narrowing) < gradients[index]
-            low, high = (middle, high) if is_slow else (low, middle)
-        velocities[index] = low
+        cell, low, high = cells[index], 0.0, _FASTEST
+        if gradients[index] <= 4 * cell.yield_stress / (cell.diameter * narrowing):
+            continue
+        for _ in range(2 * _HALVINGS):
+            gradient, slope = _gradient(cell, velocity, narrowing)
+            change = (gradients[index] - gradient) / slope
+            if abs(change) < 1e-9 * velocity:
+                velocity += change
+                break
+            low, high = (velocity, high) if gradient < gradients[index] else (low, velocity)
+            velocity = velocity + change if low < velocity + change < high else (low + high) / 2
+        velocities[index] = velocity
 
 
 def normal_depth(cells: np.ndarray, flow: float, gradients: Array) -> tuple[Array, Array]:

@@ -31,6 +31,16 @@ def _greatest(values: Any, distance: Any, edges: Any, added: Any) -> float:
     return greatest
 
 
+@entry
+def _at_each_flow(cells: Any, flows: Any, profile: Any, edges: Any, held: Any, lost: Any, found: Any) -> None:
+    """As `Conduit.least_start_pressure`. `held` is what the yield stress takes up to each edge."""
+    for index in range(len(flows)):
+        friction.accumulate_loss(cells, flows[index], lost)
+        for edge in range(len(edges)):
+            lost[edge] += held[edge] * np.sign(flows[index])
+        found[0, index], found[1, index] = _greatest(profile[0], profile[1], edges, lost), lost[len(lost) - 1]
+
+
 class Conduit:
     """The liquid is uniform within each cell. An unheated pipe is one cell.
 
@@ -117,6 +127,12 @@ class Conduit:
         """The pressure at the start that just keeps it all from boiling in steady flow, and the drop to its end."""
         lost = self.losses(flow, engaged)
         return _greatest(self._boiling, self.distance, self.edges, lost), self.lift + lost[-1]
+
+    def least_start_pressures(self, flows: Array) -> tuple[Array, Array]:
+        """The same at each of several flows."""
+        found, lost, profile = np.empty((2, len(flows))), np.empty(len(self.edges)), (self._boiling, self.distance)
+        _at_each_flow(self.cells, flows, profile, self.edges, self._yield_pressures, lost, found)
+        return found[0], self.lift + found[1]
 
     def as_column(self) -> tuple[Any, ...]:
         """Its record for `RIGID_COLUMN`."""

@@ -3,6 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from network.bundle import Bundle
 from network.compiled import call, entry, hot, kernel
 from network.solver.linear import solve_step
 from network.solver.port import NOWHERE, SWITCH_PRESSURE
@@ -35,7 +38,7 @@ def steady_method(leak: float) -> NewtonMethod:
     return NewtonMethod(200, 1e-9, 1e-9, 1.0, leak, 30, 50)
 
 
-TRANSIENT = NewtonMethod(12, 1e-9, 1e-7, 0.0, 0.0, 0, 12)
+_TRANSIENT = NewtonMethod(12, 1e-9, 1e-7, 0.0, 0.0, 0, 12)
 STEADY = steady_method(0.0)
 
 
@@ -253,17 +256,37 @@ def _search(system: Any, cluster: Any, method: Any, attempt: int) -> bool:
     return False
 
 
+@kernel
+def _settle_cluster(system: Any, cluster: Any, method: Any) -> bool:
+    attempt = 0
+    # Regulating valves can lead each other round a cycle of modes that only another start avoids.
+    while not _search(system, cluster, method, attempt):
+        attempt += 1
+        if attempt > _RETRIES or attempt * (cluster.last_port - cluster.first_port) > _RETRIED_PORTS:
+            return False
+        _restart_in_other_modes(system, cluster, attempt)
+    return True
+
+
 @entry
-def settle(system: Any, clusters: Any, method: Any) -> int:
-    """Settle each cluster. Gives the index of the first that has no solution, or −1."""
+def _settle_all(system: Any, clusters: Any, method: Any) -> int:
     for index in range(len(clusters)):
-        cluster, attempt = clusters[index], 0
-        # Regulating valves can lead each other round a cycle of modes that only another start avoids.
-        while not _search(system, cluster, method, attempt):
-            attempt += 1
-            if attempt > _RETRIES or attempt * (cluster.last_port - cluster.first_port) > _RETRIED_PORTS:
-                return index
-            _restart_in_other_modes(system, cluster, attempt)
+        if not _settle_cluster(system, clusters[index], method):
+            return index
+    return -1
+
+
+def settle(system: Bundle, clusters: np.ndarray, method: NewtonMethod) -> int:
+    """Settle each cluster of a bundled `System`. Gives the index of the first that has no solution, or −1."""
+    return int(_settle_all(system, clusters, method))
+
+
+@hot
+def settle_step(system: Any, clusters: Any) -> int:
+    """As `settle`, in a transient."""
+    for index in range(len(clusters)):
+        if not _settle_cluster(system, clusters[index], _TRANSIENT):
+            return index
     return -1
 
 

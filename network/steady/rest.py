@@ -75,7 +75,7 @@ def _feed_briefly(steady: SteadyState, changes: dict[int, float]) -> None:
     supplies, nodes["admittance"][fed] = nodes["supply"][fed], 1 / steady.impedance
     nodes["supply"][fed] += (nodes["pressure"][fed] + list(changes.values())) / steady.impedance
     before = nodes["pressure"].copy()
-    settle(steady.system, steady.clusters, STEADY)
+    settle(steady.bundle, steady.clusters, STEADY)
     # A trial flow into a dead end sends its pressure out of all bounds, and once shut in it would stay there.
     np.copyto(nodes["pressure"], before, where=~(np.abs(nodes["pressure"]) < _RUNAWAY))
     nodes["supply"][fed], nodes["admittance"][fed] = supplies, 0.0

@@ -15,7 +15,7 @@ _LEAKING = steady_method(_LEAK)
 
 def settle_afresh(steady: SteadyState) -> None:
     """What lies between shut valves first takes the mean of its neighbours' heads, through a slight leak."""
-    failed = settle(steady.system, steady.clusters, _LEAKING)
+    failed = settle(steady.bundle, steady.clusters, _LEAKING)
     if not _is_bounded(steady):
         _fail(steady, failed)
     # The leak itself can keep a valve from choosing its mode, so the true solve judges. This may tell why it fails.
@@ -27,7 +27,7 @@ def settle_afresh(steady: SteadyState) -> None:
 
 
 def settle_network(steady: SteadyState) -> None:
-    failed = settle(steady.system, steady.clusters, STEADY)
+    failed = settle(steady.bundle, steady.clusters, STEADY)
     if failed >= 0 or not _is_bounded(steady):
         _fail(steady, failed)
 

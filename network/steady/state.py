@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from network.bundle import Bundle
 from network.constants import GRAVITY
 from network.declare.table import Array
 from network.equipment import PreparedDevice, Site, ends
@@ -63,6 +64,7 @@ class SteadyState:
         self._columns = np.array([conduit.as_column() for conduit in self.conduits.values()], RIGID_COLUMN.record)
         self.nodes, self.ports = self._pack_nodes(), self._pack_ports(settings)
         self.system, self.clusters = connect(self.nodes, self.ports, self.impedance)
+        self.bundle = Bundle(self.system)
 
     def _take_batches(self) -> None:
         """Give each node its own liquid. Where two batches meet, the more volatile one boils first."""

@@ -116,12 +116,12 @@ def test_a_case_without_a_pressure_limit_says_so_and_exits_0(tmp_path):
 def test_the_results_up_to_a_failure_of_the_solver_are_written(tmp_path, monkeypatch):
     from transient import simulation
 
-    def failing(arguments, step, last, dt, *more):
-        stop = max(round(1.0 / dt), 1)
-        return real(arguments, step, last, dt, *more) if last < stop else (stop, simulation.RAN_AWAY)
+    def failing(driver, recorders, step, last, *more):
+        stop = max(round(1.0 / driver._dt), 1)
+        return real(driver, recorders, step, last, *more) if last < stop else (stop, simulation.RAN_AWAY)
 
-    real = simulation.drive
-    monkeypatch.setattr(simulation, "drive", failing)
+    real = simulation.Driver.drive
+    monkeypatch.setattr(simulation.Driver, "drive", failing)
     whole = case(valve_line(maop=4e6), 3, 0.1, SHUT)
     done, summary = command(whole, tmp_path)
     assert (done.exit_code, summary["verdict"]) == (3, "not_established")

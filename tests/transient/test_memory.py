@@ -1,5 +1,6 @@
 """Unsteady friction, creeping walls and free gas."""
 
+import numba
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,6 +11,7 @@ from tests.transient import laplace
 from tests.transient.laplace import PLASTIC
 from tests.transient.systems import RHO, VAPOUR, WATER, A, G, at, build, event, pipe, run, series, valve_line
 from transient.grid.weights import vardy_brown, vardy_brown_constants, weights, zielke
+from transient.loop.lanes import MOST_LANES
 from transient.loop.unsteady import level_zigzag
 
 SHUT = event(0, "valve", "close")
@@ -156,7 +158,9 @@ def test_more_than_a_trace_of_gas_warns_of_overshoot_at_nodes(model, warned):
 
 def test_a_zigzag_is_levelled_with_its_mass_kept_and_a_front_is_left_alone():
     zigzag, front = 5 + (-1.0) ** np.arange(20), np.repeat([0.0, 3.0, 1.0], 7)
-    for waves in (levelled := zigzag.copy(), kept := front.copy()):
-        level_zigzag.py_func(waves, 0, len(waves))
+    level = numba.njit(lambda waves, count: level_zigzag(waves, 0, count))
+    levelled, kept = (np.pad(waves, (0, 2 * MOST_LANES))[: len(waves)] for waves in (zigzag, front))
+    for waves in (levelled, kept):
+        level(waves, len(waves))
     assert levelled[2:-2] == approx(5) and levelled.sum() == approx(zigzag.sum())
     assert (kept == front).all()

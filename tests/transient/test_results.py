@@ -125,6 +125,7 @@ def test_running_ahead_and_on_threads_changes_nothing(monkeypatch):
         return simulate(model_of(main), main.scenarios["main"], threads=threads)
 
     monkeypatch.setattr("transient.grid.layout.LONGEST_SPAN", 900)
+    monkeypatch.setattr("transient.grid.layout._CACHED_POINTS", 0)
     monkeypatch.setattr("transient.loop.drive._POINTS_PER_THREAD", 500)
     ahead, threaded = result(), result(3)
     monkeypatch.setattr("transient.grid.layout.DEEP", 10**9)

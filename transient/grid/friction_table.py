@@ -9,9 +9,11 @@ import math
 from typing import Any
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from network.compiled import entry, exponent, hot, kernel, record
 from network.piping.friction import COLEBROOK, CONSTANT, SWAMEE_JAIN, cell_at, cell_loss, transition_flow
+from transient.loop.lanes import LANES, any_of, bits_of, first, lane_of, rows_by_exponent, where
 
 REGULAR = 50  # the first runs from zero and the last to infinity; the others span half an octave of the drive each
 BINS = REGULAR + 4  # the spare ones take the upper part of a bin that is split at a kink
@@ -49,13 +51,18 @@ _FIT = np.ascontiguousarray(np.linalg.inv(np.vander(_NODES, increasing=True)))
 
 
 @hot
+def _spare_bin(first_bin: int, bins: Any, drive: float) -> int:
+    """That which took this drive over at a kink, or −1."""
+    for spare in range(first_bin + REGULAR, first_bin + BINS):
+        if bins[spare].low < drive <= bins[spare].high:
+            return spare
+    return -1
+
+
+@hot
 def bin_of(stretch: Any, bins: Any, drive: float) -> int:
     index = stretch.first_bin + min(max(exponent(drive * drive * stretch.scale) + 1, 0), REGULAR - 1)
-    if drive > bins[index].high:
-        for spare in range(stretch.first_bin + REGULAR, stretch.first_bin + BINS):
-            if bins[spare].low < drive <= bins[spare].high:
-                return spare
-    return index
+    return max(index, _spare_bin(stretch.first_bin, bins, drive)) if drive > bins[index].high else index
 
 
 @hot
@@ -66,7 +73,7 @@ def quintic(c: Any, x: Any) -> Any:
 
 
 @hot
-def _value(b: Any, drive: float) -> float:
+def _value(b: Any, drive: Any) -> Any:
     return quintic((b.c0, b.c1, b.c2, b.c3, b.c4, b.c5), drive)
 
 
@@ -74,6 +81,29 @@ def _value(b: Any, drive: float) -> float:
 def friction(stretch: Any, bins: Any, drive: float) -> float:
     """F for a drive ≥ 0."""
     return _value(bins[bin_of(stretch, bins, drive)], drive)
+
+
+@hot
+def friction_in_lanes(first_bin: Any, scale: Any, bins: Any, drive: Any) -> Any:
+    """As `friction`, for each lane. The stretch, which the first two arguments are of, may differ between them."""
+    rows = rows_by_exponent(bins, first_bin, REGULAR - 1, drive * drive * scale)
+    loss, beyond = quintic(rows[2:], drive), bits_of(drive > rows[1])
+    while beyond:
+        lane, beyond = trailing_zeros(beyond), beyond & (beyond - 1)
+        spare = _spare_bin(lane_of(first_bin, lane), bins, lane_of(drive, lane))
+        if spare >= 0:
+            loss = where(first(lane + 1) ^ first(lane), _value(bins[spare], lane_of(drive, lane)), loss)
+    return loss
+
+
+@hot
+def friction_near(stretch: Any, bins: Any, drive: Any, index: int) -> tuple[Any, int]:
+    """As `friction_in_lanes`, when all are likely to be in the bin `index`. Gives that to try for the next lanes."""
+    b = bins[index]
+    if not any_of((drive < b.low) | (drive > b.high)):
+        return _value(b, drive), index
+    loss = friction_in_lanes(stretch.first_bin, stretch.scale, bins, drive)
+    return loss, bin_of(stretch, bins, lane_of(drive, LANES - 1))
 
 
 @hot

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from network.declare.table import Array
-from network.piping.conduit import Conduit
 from network.steady.state import SteadyState
 from transient.grid import friction_table, time_step
 from transient.grid.part_full import StartingPockets, starting_pockets
@@ -15,7 +14,7 @@ from transient.grid.survey import SurveyPoints
 from transient.grid.time_step import Resolution
 from transient.grid.unsteady_terms import pack_unsteady_terms
 from transient.loop.junctions import END
-from transient.loop.lanes import LANES
+from transient.loop.lanes import MOST_LANES
 from transient.loop.march import Pipes
 from transient.loop.spreading import diffusion_numbers
 from transient.loop.sweep import JOINT, PLATEAU, Points
@@ -23,13 +22,15 @@ from transient.loop.windows import DEEP, LONGEST_SPAN, SPAN, WIDEST_WINDOW
 from transient.pockets.records import FIELD
 
 _CACHE_LINE = 64
+_SHORT = 64  # reaches; such stretches are swept in chains
+_CACHED_POINTS = 3000  # a smaller grid stays in the processor's cache without running ahead
 _ROOM = 0.25  # of a reach
 _UNFELT_FALL, _UNFELT_SHARE = 0.02, 0.01  # m, and of a pipe's length
 
 
 def _zeros(count: int, dtype: np.dtype) -> np.ndarray:
-    """Zeros that start on a cache line, so that a bin or a set of lanes lies in one."""
-    raw = np.zeros(count * dtype.itemsize + _CACHE_LINE, np.uint8)
+    """Zeros that start on a cache line, so that a bin or a set of lanes lies in one. Lanes may run past them."""
+    raw = np.zeros(count * dtype.itemsize + 3 * _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
     return raw[start : start + count * dtype.itemsize].view(dtype)
 
@@ -38,13 +39,6 @@ def _on_cache_lines(values: Array) -> Array:
     copy = _zeros(len(values), values.dtype)
     copy[:] = values
     return copy
-
-
-def _unfelt(conduit: Conduit) -> float:
-    """How far a surface may move with no effect on the column's weight or length."""
-    steepest = float(np.abs(np.diff(conduit.elevation) / np.diff(conduit.distance)).max())
-    felt = _UNFELT_FALL / max(steepest, 0.01)
-    return max(min(felt, _UNFELT_SHARE * conduit.length), conduit.pipe.diameter or 0.0)
 
 
 class Grid:
@@ -61,7 +55,7 @@ class Grid:
         self.last = (self.spans + 1).cumsum() - 1
         self.first = self.last - self.spans
         self.size = int(self.last[-1]) + 1
-        self.padded = self.size + -self.size % LANES
+        self.padded = self.size + -self.size % MOST_LANES + 2 * MOST_LANES
         self.ports = steady.ports[: len(self.conduits)]
         self.survey = SurveyPoints.as_if_full(steady)
         self.survey_position = self.position(self.survey.pipe, self.survey.fraction)
@@ -78,18 +72,22 @@ class Grid:
         self.guarded, self.guarding = self._guards()
         self.floor = self._floors()
         self.start: StartingPockets | None = None
-        records["room"] = self.rooms()[pipe]
+        self.rooms = self._rooms()
+        records["room"] = self.rooms[pipe]
         if steady.part_full:
             self._lay_part_full()
 
-    def rooms(self) -> Array:
+    def _rooms(self) -> Array:
         """For each pipe, the mass of the largest cavity that stays at its point. A lumped one holds no pocket."""
-        return np.array(
-            [
-                each.density * each.area * max(_ROOM * each.length / reaches, _unfelt(each)) if reaches else np.inf
-                for each, reaches in zip(self.conduits, self.fit.reaches.tolist(), strict=True)
-            ]
+        survey, pipes = self.survey, [(c.density * c.area, c.length, c.pipe.diameter) for c in self.conduits]
+        (per_length, length, diameter), steepest = np.array(pipes).T, np.full(len(pipes), 0.01)
+        within = np.flatnonzero(survey.pipe[1:] == survey.pipe[:-1])
+        np.maximum.at(
+            steepest, survey.pipe[within], np.abs(np.diff(survey.elevation)[within] / np.diff(survey.chainage)[within])
         )
+        # A surface may move this far with no effect on the column's weight or length.
+        unfelt = np.maximum(np.minimum(_UNFELT_FALL / steepest, _UNFELT_SHARE * length), diameter)
+        return np.where(self.fit.reaches > 0, per_length * np.maximum(_ROOM * length / self.spans, unfelt), np.inf)
 
     def _lay_part_full(self) -> None:
         """Each column beyond a part-full stretch stands lower than the full pipe would."""
@@ -142,7 +140,8 @@ class Grid:
     def pack(self, watched: Array, unsteady_friction: bool) -> Pipes:
         """`watched` are the positions that are recorded in every step."""
         stretches, (early, late) = self.stretches.records, self._drives
-        bins = _zeros(len(stretches) * friction_table.BINS, friction_table.BIN)
+        bins = _zeros(len(stretches) * friction_table.BINS + 1, friction_table.BIN)
+        bins["high"][-1] = np.inf  # it has no friction, and serves the ends within a chain
         friction_table.tabulate(stretches, bins)
         sides = self.steady_level + np.roll(late, 1), self.steady_level - early
         if self.start:
@@ -163,7 +162,8 @@ class Grid:
         rows = _zeros((int(self.fit.stride.max()) + 1) * len(waves), waves.dtype).reshape(-1, len(waves))
         rows[:] = waves
         stretches["new"] = stretches["stride"]
-        return Pipes(rows, points, spans, stretches, bins, ends, joints, gels, unsteady, np.zeros(1, FIELD))
+        tables = self._tables_of_chains(spans)
+        return Pipes(rows, points, spans, stretches, bins, *tables, ends, joints, gels, unsteady, np.zeros(1, FIELD))
 
     def _admittances(self, drives: Array) -> Array:
         stretches = self.stretches.records
@@ -176,22 +176,41 @@ class Grid:
         return self.steady_level - margin
 
     def _points(self) -> Points:
-        level, steps, none = self.steady_level, np.zeros(self.size, np.int32), np.zeros(self.size)
+        level = self.steady_level
         floor, high, low = map(_on_cache_lines, (self.floor, level + PLATEAU, np.maximum(level - PLATEAU, self.floor)))
-        return Points(floor, high, low, steps, steps.copy(), none, none.copy())
+        return Points(
+            floor, high, low, *(_zeros(self.size, np.dtype(kind)) for kind in (np.int32, np.int32, float, float))
+        )
 
     def _spans(self, cuts: np.ndarray, skipped: set[int]) -> np.ndarray:
-        spans = []
+        spans: list[tuple[int, int, int, int, bool, bool, bool]] = []
+        chained = 0  # the stride of the stretch before, if that is short
         for stretch, (first, last, hold, stride) in enumerate(
             self.stretches.records[["first", "last", "yield_pressure", "stride"]].tolist()
         ):
-            if stretch in skipped:
-                continue
-            edges = [*range(first + 1, last, LONGEST_SPAN), last]
-            if cuts.size:
-                edges = sorted({*edges, *cuts[(cuts > first) & (cuts < last)].tolist()})
-            spans += [(a, b, stretch, 0, False, b - a >= DEEP and not hold and stride == 1) for a, b in pairwise(edges)]
-        return np.array(spans, SPAN)
+            before, chained = chained, stride * (last - first < _SHORT and not hold and stretch not in skipped)
+            if chained and before == chained:
+                spans[-1] = spans[-1][0], last, stretch, 0, False, False, True
+            elif chained:
+                spans.append((first + 1, last, stretch, 0, False, False, False))
+            elif stretch not in skipped:
+                edges = [*range(first + 1, last, LONGEST_SPAN), last]
+                if cuts.size:
+                    edges = sorted({*edges, *cuts[(cuts > first) & (cuts < last)].tolist()})
+                runs_ahead = not hold and stride == 1 and self.size > _CACHED_POINTS
+                spans += [(a, b, stretch, 0, False, runs_ahead and b - a >= DEEP, False) for a, b in pairwise(edges)]
+        return np.array([span for span in spans if span[1] > span[0]], SPAN)
+
+    def _tables_of_chains(self, spans: np.ndarray) -> tuple[np.ndarray, Array]:
+        """Each point's first bin and scale. Those of a point that is not interior lead to the last bin."""
+        records, count = self.stretches.records, self.size * bool(spans["is_chain"].any())
+        first_bins, scales = _zeros(count, np.dtype(np.int32)), _zeros(count, np.dtype(float))
+        if count:
+            stretch = np.searchsorted(records["last"], np.arange(count), "right").clip(max=len(records) - 1)
+            inside = (np.arange(count) > records["first"][stretch]) & (np.arange(count) < records["last"][stretch])
+            first_bins[:] = np.where(inside, records["first_bin"][stretch], len(records) * friction_table.BINS)
+            scales[:] = inside * records["scale"][stretch]
+        return first_bins, scales
 
     def _ends(self, waves: Array, entries: Array, exits: Array) -> np.ndarray:
         """The start and then the end of each elastic pipe."""

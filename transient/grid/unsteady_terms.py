@@ -13,19 +13,21 @@ from network.piping.friction import COLEBROOK, SWAMEE_JAIN
 from network.piping.wall import restraint
 from transient.grid.stretches import Stretches
 from transient.grid.weights import weights
-from transient.loop.unsteady import INTERIOR, POINT_STATE, TERM, UnsteadyTerms
+from transient.loop.lanes import LANES
+from transient.loop.unsteady import INTERIOR, TERM, PointStates, UnsteadyTerms
 
 _Terms = list[tuple[float, float, float]]
 
 # Gas counts as a cavity once its own pressure is this low, in Pa, or once it fills this share of the bore.
 _SEPARATED, _MOST_VOID = 1e3, 0.1
 _MOST_LEFT_OUT = 0.1  # of the network's travel time
+_FORGOTTEN = 100.0  # a quicker decay would give denormal numbers, which are slow
 _TRACE = 1e-5  # the void fraction that softens water by about 1 % at 20 m of head
 
 
 def _decay(exponents: Array) -> tuple[Array, Array]:
     """exp(−x), and its mean from 0 to x."""
-    return np.exp(-exponents), -np.expm1(-exponents) / exponents
+    return np.exp(-np.minimum(exponents, _FORGOTTEN)), -np.expm1(-exponents) / exponents
 
 
 def _friction_terms(cell: Any, length: float, flow: float, dt: float) -> _Terms:
@@ -40,7 +42,7 @@ def _friction_terms(cell: Any, length: float, flow: float, dt: float) -> _Terms:
     sizes, rates = weights(step, abs(flow) * diameter / (area * viscosity), roughness)
     kept, mean = _decay(rates * step)
     gains = 16 * viscosity * length / (diameter**2 * density * area) * sizes * mean
-    return list(zip(kept, gains, -gains, strict=True))
+    return list(zip(kept, gains, (kept - 1) * gains, strict=True))
 
 
 def _creep_terms(conduit: Conduit, contents: float, dt: float) -> _Terms:
@@ -55,7 +57,7 @@ def _creep_terms(conduit: Conduit, contents: float, dt: float) -> _Terms:
     factor = restraint(pipe.diameter, pipe.wall_thickness, pipe.material, pipe.anchoring)
     full = contents * compliances * factor * pipe.diameter / pipe.wall_thickness
     kept, mean = _decay(dt / times)
-    return list(zip(kept, full * (1 - mean), full * (mean - kept), strict=True))
+    return list(zip(kept, full * (1 - mean), full * mean * (1 - kept), strict=True))
 
 
 def _left_out(conduits: list[Conduit], stretches: Stretches, everywhere: bool) -> np.ndarray:
@@ -103,25 +105,29 @@ def pack_unsteady_terms(
     if friction or gas or any(conduit.pipe.creep for conduit in conduits):
         key = "unsteady_friction" if friction else "free_gas" if gas else "creep"
         _check_reach(conduits, stretches, key, friction or gas > 0)
-    interiors, states, terms, values = [], [np.zeros(0, POINT_STATE)], _Terms(), 0
-    count = 0
+    interiors, states, terms, values = [], [np.zeros((len(PointStates._fields), 0))], _Terms(), [np.zeros(0)]
+    count = stored = 0
     for index, pipe in enumerate(stretches.pipe.tolist()):
         conduit = conduits[pipe]
         if not (friction or gas or conduit.pipe.creep):
             continue
         stretch, cell = stretches.records[index], stretches.cells[index]
-        inside, reaches = slice(stretch["first"] + 1, stretch["last"]), stretch["last"] - stretch["first"]
-        if reaches == 1:
+        inside, points = slice(stretch["first"] + 1, stretch["last"]), stretch["last"] - stretch["first"] - 1
+        if not points:
             continue
-        length, first = stretches.length[index] / (reaches - 1), len(terms)
+        length, first, sets = stretches.length[index] / points, len(terms), -(-points // LANES)
         contents = cell["density"] * conduit.area * length
         terms += _friction_terms(cell, length, stretch["flow"], dt) if friction else []
         first_creep = len(terms)
         terms += _creep_terms(conduit, contents, dt) if conduit.pipe.creep else []
-        own = np.zeros(reaches - 1, POINT_STATE)
-        own["level"], own["flow"], own["gas_content"] = levels[0][inside], stretch["flow"], gas * contents
-        own["gas"] = own["gas_content"] / np.maximum(own["level"] - levels[1][inside], 1e-9)
-        interiors.append((index, count, values, first, first_creep, len(terms), max(_SEPARATED, gas / _MOST_VOID)))
-        states.append(own)
-        count, values = count + len(own), values + len(own) * (len(terms) - first)
-    return UnsteadyTerms(np.array(interiors, INTERIOR), np.concatenate(states), np.array(terms, TERM), np.zeros(values))
+        states.append(np.zeros((len(PointStates._fields), sets * LANES)))
+        own = PointStates(*states[-1][:, :points])
+        own.level[:], own.flow[:], own.gas_content[:] = levels[0][inside], stretch["flow"], gas * contents
+        own.gas[:] = own.gas_content / np.maximum(own.level - levels[1][inside], 1e-9)
+        causes = np.where(np.arange(first, len(terms)) < first_creep, stretch["flow"], 0.0)
+        values.append(np.tile((-causes * [by_new for _, by_new, _ in terms[first:]]).repeat(LANES), sets))
+        parts_at, gives_way = max(_SEPARATED, gas / _MOST_VOID), bool(gas or conduit.pipe.creep)
+        interiors.append((index, count, stored, first, first_creep, len(terms), parts_at, gives_way))
+        count, stored = count + sets * LANES, stored + len(values[-1])
+    at_points = PointStates(*np.concatenate(states, axis=1))
+    return UnsteadyTerms(np.array(interiors, INTERIOR), at_points, np.array(terms, TERM), np.concatenate(values))

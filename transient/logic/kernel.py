@@ -139,7 +139,7 @@ def _move_set_points(ramps: Any, time: float, dt: float) -> None:
                 floats_at(ramp.in_force)[0] = value
 
 
-@kernel
+@hot
 def actuate(logic: Any, ports: Any, time: float, dt: float) -> None:
     """Set each setting for the step that ends at `time`. An order for that very time waits for the next step."""
     while logic.done[0] < len(logic.timed) and logic.timed[logic.done[0]].time < time - _INSTANT * dt:
@@ -238,7 +238,7 @@ def _control(logic: Any, pid: Any, nodes: Any, ports: Any, dt: float) -> None:
         logic.actuators[logic.members[at]].trim = output
 
 
-@kernel
+@hot
 def supervise(logic: Any, nodes: Any, ports: Any, log: Any, time: float, dt: float) -> None:
     """React to the settled step."""
     for index in range(len(logic.switches)):

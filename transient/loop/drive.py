@@ -4,11 +4,15 @@ import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from contextlib import nullcontext
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from transient.loop.march import FINISHED, Pipes, march
+from network.bundle import Bundle
+from transient.loop.march import FINISHED, Loop, march
+from transient.loop.recorder import Recorders
 from transient.loop.windows import WIDEST_WINDOW, sweep_ahead, window_end
 
 Progress = Callable[[float], None]
@@ -17,47 +21,48 @@ _UPDATES_PER_PORT = 200
 _POINTS_PER_THREAD = 25_000  # with fewer, the threads would spend their time meeting
 
 
-class LoopArguments(NamedTuple):
-    """The leading arguments of `march`."""
-
-    pipes: Pipes
-    junctions: np.ndarray
-    solver: Any
-    logic: Any
-    outputs: Any
-
-
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _shares(spans: np.ndarray, threads: int) -> list[np.ndarray]:
-    """Views of the spans, with about equal work ahead in each."""
+def _shares(spans: np.ndarray, threads: int) -> list[tuple[int, int]]:
+    """Runs of spans, with about equal work ahead in each."""
     work = ((spans["end"] - spans["first"]) * spans["deep"]).cumsum()
-    count = min(threads, int(work[-1]) // _POINTS_PER_THREAD) if len(work) else 0
-    return np.split(spans, np.searchsorted(work, work[-1] * np.arange(1, count) / count) + 1) if count > 1 else []
+    if (count := min(threads, int(work[-1]) // _POINTS_PER_THREAD) if len(work) else 0) < 2:
+        return []
+    return list(
+        pairwise([0, *(np.searchsorted(work, work[-1] * np.arange(1, count) / count) + 1).tolist(), len(spans)])
+    )
 
 
-def drive(
-    arguments: LoopArguments, step: int, steps: int, dt: float, progress: Progress | None, threads: int | None
-) -> tuple[int, int]:
-    """Go on from `step` up to `steps`. Gives what `march` does."""
-    pipes, shares = arguments.pipes, _shares(arguments.pipes.spans, threads or cores())
-    chunk = math.ceil(_CHUNK_UPDATES / (len(pipes.points.floor) + _UPDATES_PER_PORT * len(arguments.solver[0].ports)))
-    history = arguments.outputs[0][0]
-    if len(history.rows) <= -(-steps // history.stride):  # a ring, which `progress` must drain before it wraps
-        chunk = min(chunk, max(len(history.rows) // 2 - 1, 1) * history.stride)
-    step, status = (step, FINISHED) if step else march(*arguments, 0, 0, dt, False)
-    with ThreadPoolExecutor(max(len(shares), 1)) as pool:
-        while step < steps and status == FINISHED:
-            last = min(step + chunk, steps)
-            if shares:
-                last = window_end(step + 1, last, arguments.outputs[0][1].stride, WIDEST_WINDOW)
-                others = [pool.submit(sweep_ahead, pipes, share, step + 1, last, dt) for share in shares[1:]]
-                sweep_ahead(pipes, shares[0], step + 1, last, dt)
-                for other in others:
-                    other.result()
-            step, status = march(*arguments, step + 1, last, dt, bool(shares))
-            if progress:
-                progress(step / steps)
-    return step, status
+class Driver:
+    def __init__(self, loop: Loop, dt: float) -> None:
+        self._pipes, self._swept, self._dt = loop.pipes, Bundle(loop.pipes), dt
+        self._loop, self._recorders = Bundle(loop._replace(pipes=self._swept)), list[Any]([None, None])
+        updates = len(loop.pipes.points.floor) + _UPDATES_PER_PORT * len(loop.system.ports)
+        self._chunk = math.ceil(_CHUNK_UPDATES / updates)
+
+    def drive(
+        self, recorders: Recorders, step: int, steps: int, progress: Progress | None, threads: int | None
+    ) -> tuple[int, int]:
+        """Go on from `step` up to `steps`. Gives what `march` does."""
+        if self._recorders[0] is not recorders:
+            self._recorders = [recorders, Bundle(recorders)]
+        loop, bundled, dt, history, chunk = self._loop, self._recorders[1], self._dt, recorders.histories, self._chunk
+        if progress and len(history.rows) <= -(-steps // history.stride):  # a ring, to be drained before it wraps
+            chunk = min(chunk, max(len(history.rows) // 2 - 1, 1) * history.stride)
+        step, status = (step, FINISHED) if step else march(loop, bundled, 0, 0, dt, False)
+        shares = _shares(self._pipes.spans, threads or cores()) if threads != 1 else []
+        with ThreadPoolExecutor(len(shares)) if shares else nullcontext() as pool:
+            while step < steps and status == FINISHED:
+                last = min(step + chunk, steps)
+                if pool:
+                    last = window_end(step + 1, last, recorders.profile.stride, WIDEST_WINDOW)
+                    others = [pool.submit(sweep_ahead, self._swept, *share, step + 1, last, dt) for share in shares[1:]]
+                    sweep_ahead(self._swept, *shares[0], step + 1, last, dt)
+                    for other in others:
+                        other.result()
+                step, status = march(loop, bundled, step + 1, last, dt, bool(shares))
+                if progress:
+                    progress(step / steps)
+        return step, status

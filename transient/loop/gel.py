@@ -14,9 +14,10 @@ def _is_held(old: Any, cavity: Any, stretch: Any, i: int) -> bool:
 
 
 @kernel
-def damp_trapped_waves(waves: Any, cavity: Any, stretches: Any, gels: Any) -> None:
+def damp_trapped_waves(pipes: Any) -> None:
     """A wave between two held points would bounce for ever. Averaging the reach's two waves keeps its mass."""
-    for index in gels:
+    waves, cavity, stretches = pipes.waves, pipes.points.cavity, pipes.stretches
+    for index in pipes.gels:
         stretch = stretches[index]
         old, new = waves[stretch.old], waves[stretch.new]
         i, minus = stretch.first, half(old)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from network.compiled import hot, kernel, record
+from network.compiled import hot, record
 from transient.grid.friction_table import end_admittance
 from transient.loop.sweep import PLATEAU
 
@@ -46,17 +46,17 @@ JUNCTION = record(
 LUMP = record(rise=float, jolt=float)
 
 
-@kernel
-def gather(waves: Any, stretches: Any, ends: Any, nodes: Any, junctions: Any, dt: float) -> None:
+@hot
+def gather(pipes: Any, nodes: Any, junctions: Any, dt: float) -> None:
     """Sum what feeds each node, as supply − admittance × pressure."""
-    rate = 1 / dt
+    ends, rate = pipes.ends, 1 / dt
     for index in range(len(nodes)):
         node, junction = nodes[index], junctions[index]
         node.pressure_before, node.admittance = node.pressure, junction.storage * rate
         node.supply = node.admittance * node.pressure - junction.demand - junction.cavity * rate
     for index in range(len(ends)):
         end = ends[index]
-        arriving = waves[stretches[end.stretch].old, end.arrive_at]
+        arriving = pipes.waves[pipes.stretches[end.stretch].old][np.uintp(end.arrive_at)]
         end.wave, end.held = arriving + end.delay * (end.held - arriving), arriving
         nodes[end.node].supply += end.weight * end.admittance * (end.wave - end.lift)
         nodes[end.node].admittance += end.weight * end.admittance
@@ -79,7 +79,7 @@ def _settle_plain(node: Any, junction: Any, dt: float) -> None:
     node.imbalance = node.supply - node.admittance * node.pressure
 
 
-@kernel
+@hot
 def accept(nodes: Any, junctions: Any, step: int, dt: float) -> float:
     """Settle the plain nodes, and track every node's cavity and extremes. Gives a sum that shows a runaway."""
     total = 0.0
@@ -105,19 +105,20 @@ def _track_jolt(place: Any, rise: float) -> None:
     place.jolt, place.rise = max(place.jolt, abs(rise - place.rise)), rise
 
 
-@kernel
+@hot
 def track_jolts(lumps: Any, ports: Any) -> None:
     """The lumped pipes are the first ports."""
     for index in range(len(lumps)):
         _track_jolt(lumps[index], ports[index].flow - ports[index].flow_before)
 
 
-@kernel
-def reflect(waves: Any, ends: Any, nodes: Any, stretches: Any, bins: Any, dt: float) -> None:
+@hot
+def reflect(pipes: Any, nodes: Any, dt: float) -> None:
+    waves, ends, stretches, bins = pipes.waves, pipes.ends, pipes.stretches, pipes.bins
     for index in range(len(ends)):
         end = ends[index]
         stretch, drive = stretches[end.stretch], end.wave - end.lift - nodes[end.node].pressure
         end.inflow = end.admittance * drive
         end.passed += end.inflow * dt
-        waves[stretch.new, end.leave_at] = end.wave - 2 * stretch.impedance * end.inflow
+        waves[stretch.new][np.uintp(end.leave_at)] = end.wave - 2 * stretch.impedance * end.inflow
         end.admittance = end_admittance(stretch, bins, drive)

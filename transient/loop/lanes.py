@@ -1,7 +1,8 @@
-"""Eight floats as one value, for kernels that must vectorise and yet branch.
+"""Several floats as one value, for kernels that must vectorise and yet branch.
 
-LLVM's loop vectoriser gives up on a loop with a rare slow path. With explicit lanes a kernel tests eight points, and
-branches once for them all. LLVM lowers the operations to whatever vector width the processor has.
+LLVM's loop vectoriser gives up on a loop with a rare slow path. With explicit lanes a kernel tests several points, and
+branches once for them all. There are as many as the processor's registers hold. Loads may run past the last point, so
+arrays have `MOST_LANES` to spare.
 """
 
 import operator
@@ -10,14 +11,24 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from network.compiled import hot
 
-LANES = 8
+
+def _features() -> list[str]:
+    """Of the processor that Numba compiles for."""
+    chosen = config.CPU_FEATURES
+    return (get_host_cpu_features() if chosen is None else chosen).split(",")
+
+
+_HAS_MASKS = "+avx512f" in _features()  # without them, a masked store is many times slower than a plain one
+MOST_LANES = 8
+LANES = MOST_LANES if _HAS_MASKS else 4 if "+avx" in _features() else 2
 _FLOATS, _FLAGS, _INDEX = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(1), LANES), ir.IntType(32)
-_WHOLES = ir.VectorType(ir.IntType(64), LANES)
+_WHOLES = ir.VectorType(_INDEX, LANES)
 
 
 class _Lanes(types.Type):
@@ -25,13 +36,13 @@ class _Lanes(types.Type):
         super().__init__(name=name)
 
 
-_floats, _flags = _Lanes("float lanes"), _Lanes("flag lanes")
+_floats, _flags, _wholes = _Lanes("float lanes"), _Lanes("flag lanes"), _Lanes("whole lanes")
 
 
 @register_model(_Lanes)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Lanes) -> None:
-        super().__init__(manager, kind, _FLOATS if kind == _floats else _FLAGS)
+        super().__init__(manager, kind, {_floats: _FLOATS, _flags: _FLAGS, _wholes: _WHOLES}[kind])
 
 
 def _spread(builder: Any, value: Any) -> Any:
@@ -56,24 +67,23 @@ def _binary(result: _Lanes, emit: Callable[[Any, Any, Any], Any]) -> Any:
 
 
 def _define(symbol: Any, result: _Lanes, emit: Callable[[Any, Any, Any], Any]) -> None:
-    operation = _binary(result, emit)
-
-    def apply(left: Any, right: Any) -> Any:
-        return operation(left, right)
-
-    @overload(symbol, jit_options={"forceinline": True})
-    def typed(left: Any, right: Any) -> Any:
-        return apply if isinstance(left, _Lanes) or isinstance(right, _Lanes) else None
+    type_callable(symbol)(lambda _: lambda a, b: result if isinstance(a, _Lanes) or isinstance(b, _Lanes) else None)
+    for kinds in ((_Lanes, _Lanes), (_Lanes, types.Float), (types.Float, _Lanes)):
+        lower_builtin(symbol, *kinds)(lambda _, builder, __, args: emit(builder, *(_spread(builder, a) for a in args)))
 
 
 _define(operator.add, _floats, lambda builder, a, b: builder.fadd(a, b, flags=["contract"]))
 _define(operator.sub, _floats, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
 _define(operator.mul, _floats, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
+_define(operator.truediv, _floats, lambda builder, a, b: builder.fdiv(a, b))
+_define(operator.ne, _flags, lambda builder, a, b: builder.fcmp_unordered("!=", a, b))
+_define(operator.xor, _flags, lambda builder, a, b: builder.xor(a, b))
 _define(operator.lt, _flags, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
 _define(operator.gt, _flags, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
 _define(operator.or_, _flags, lambda builder, a, b: builder.or_(a, b))
 _define(operator.and_, _flags, lambda builder, a, b: builder.and_(a, b))
 maximum = _binary(_floats, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+minimum = _binary(_floats, lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 copysign = _binary(_floats, lambda builder, a, b: _llvm(builder, "copysign", a, b))
 
 
@@ -90,6 +100,66 @@ def any_of(_: Any, flags: Any) -> Any:
     return types.boolean(flags), generate
 
 
+@intrinsic
+def root(_: Any, values: Any) -> Any:
+    return _floats(values), lambda _, builder, __, args: _llvm(builder, "sqrt", args[0])
+
+
+@intrinsic
+def where(_: Any, flags: Any, chosen: Any, others: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(*(_spread(builder, each) for each in args))
+
+    return _floats(flags, chosen, others), generate
+
+
+@intrinsic
+def every(_: Any, value: Any) -> Any:
+    """A float in each lane."""
+    return _floats(types.float64), lambda _, builder, __, args: _spread(builder, args[0])
+
+
+@intrinsic
+def bits_of(_: Any, flags: Any) -> Any:
+    """The first lane is the lowest bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.zext(builder.bitcast(args[0], ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(flags), generate
+
+
+@intrinsic
+def lane_of(_: Any, values: Any, lane: Any) -> Any:
+    """One lane's value. A number stands for all lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_element(*args) if isinstance(values, _Lanes) else args[0]
+
+    return {_floats: types.float64, _wholes: types.int32}.get(values, values)(values, types.int64), generate
+
+
+@intrinsic
+def after(_: Any, earlier: Any, values: Any) -> Any:
+    """Each lane gets the value of the one before it, and the first that of the last of the `earlier` lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.shuffle_vector(*args, _WHOLES(list(range(LANES - 1, 2 * LANES - 1))))
+
+    return _floats(earlier, values), generate
+
+
+@intrinsic
+def first(_: Any, count: Any) -> Any:
+    """Flags on the first `count` lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        count = _spread(builder, builder.sitofp(args[0], ir.DoubleType()))
+        return builder.fcmp_ordered("<", _FLOATS([float(lane) for lane in range(LANES)]), count)
+
+    return _flags(types.int64), generate
+
+
 def _at(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     first = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
     return builder.bitcast(first, ir.VectorType(context.get_data_type(kind.dtype), LANES).as_pointer())
@@ -100,77 +170,84 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """array[index : index + LANES]"""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_at(context, builder, array, *args), align=8)
+        return builder.load(_at(context, builder, array, *args), align=4)
 
-    return _floats(array, types.intp), generate
-
-
-@intrinsic
-def first(_: Any, count: Any) -> Any:
-    """Flags on the first `count` lanes."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.icmp_signed("<", _WHOLES(list(range(LANES))), _spread(builder, args[0]))
-
-    return _flags(types.int64), generate
+    return (_wholes if array.dtype == types.int32 else _floats)(array, types.intp), generate
 
 
-def _masked(builder: Any, name: str, result: Any, place: Any, *values: Any) -> Any:
-    element = place.type.pointee.element
-    kind = ir.FunctionType(result, [value.type for value in values])
-    function = f"llvm.masked.{name}.v{LANES}{'f64' if element == ir.DoubleType() else 'i32'}.p0"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, function), values)
-
-
-@intrinsic
-def load_where(_: Any, array: Any, index: Any, flags: Any) -> Any:
-    """As `load` in the flagged lanes, and 0 in the others, which may lie beyond the array."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        place = _at(context, builder, array, *args[:2])
-        return _masked(builder, "load", _FLOATS, place, place, _INDEX(4), args[2], _FLOATS([0.0] * LANES))
-
-    return _floats(array, types.intp, flags), generate
+def _opaque(builder: Any, values: Any) -> Any:
+    """The same values. LLVM cannot see through this, and so cannot make a masked store of a plain one."""
+    kind, name = (_FLOATS, "f64") if values.type == _FLOATS else (ir.VectorType(ir.FloatType(), LANES), "f32")
+    fence = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(kind, [kind]), f"llvm.arithmetic.fence.v{LANES}{name}"
+    )
+    return builder.bitcast(builder.call(fence, [builder.bitcast(values, kind)]), values.type)
 
 
 @intrinsic
 def store_where(_: Any, array: Any, index: Any, flags: Any, values: Any) -> Any:
-    """array[index : index + LANES] = values, in the flagged lanes only. `values` may be one number."""
+    """array[index : index + LANES] = values, in the flagged lanes only. `values` may be one number.
+
+    The other lanes may be written with what they hold, so no other thread may change them.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        place = _at(context, builder, array, *args[:2])
-        _masked(builder, "store", ir.VoidType(), place, _spread(builder, args[3]), place, _INDEX(4), args[2])
+        place, new = _at(context, builder, array, *args[:2]), _spread(builder, args[3])
+        if _HAS_MASKS:
+            name = f"llvm.masked.store.v{LANES}{'f64' if new.type == _FLOATS else 'i32'}.p0"
+            kind = ir.FunctionType(ir.VoidType(), [new.type, place.type, _INDEX, _FLAGS])
+            builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [new, place, _INDEX(4), args[2]])
+        else:
+            builder.store(_opaque(builder, builder.select(args[2], new, builder.load(place, align=4))), place, align=4)
         return context.get_dummy_value()
 
     return types.void(array, types.intp, flags, values if values == _floats else array.dtype), generate
+
+
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """By swapping blocks, the widest first."""
+    for width in (4, 2, 1)[-LANES.bit_length() + 1 :]:
+        low = [lane + (LANES - width) * bool(lane & width) for lane in range(LANES)]
+        picks = [_WHOLES([lane + shift for lane in low]) for shift in (0, width)]
+        rows = [
+            builder.shuffle_vector(rows[row & ~width], rows[row | width], picks[bool(row & width)])
+            for row in range(LANES)
+        ]
+    return rows
 
 
 @intrinsic
 def rows_by_exponent(_: Any, table: Any, start: Any, last: Any, keys: Any) -> Any:
     """For each lane, the record at `start` + floor(log₂ key) + 1, kept within `start` to `start` + `last`.
 
-    A record is `LANES` floats. Gives each field across the lanes.
+    A record is `MOST_LANES` floats. Gives each field across the lanes. `start` may differ between them.
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = builder.gep(context.make_array(table)(context, builder, args[0]).data, [args[1]])
-        records, top = builder.bitcast(data, _FLOATS.as_pointer()), _spread(builder, args[2])
-        index = builder.lshr(builder.bitcast(args[3], _WHOLES), _WHOLES([52] * LANES))
+        bits = builder.bitcast(args[3], ir.VectorType(ir.IntType(64), LANES))
+        index = builder.trunc(builder.lshr(bits, bits.type([52] * LANES)), _WHOLES)
         index, zero = builder.sub(index, _WHOLES([1022] * LANES)), _WHOLES([0] * LANES)
+        top = _spread(builder, builder.trunc(args[2], _INDEX))
         index = builder.select(builder.icmp_signed("<", index, zero), zero, index)
         index = builder.select(builder.icmp_signed(">", index, top), top, index)
-        places = (builder.gep(records, [builder.extract_element(index, _INDEX(lane))]) for lane in range(LANES))
-        rows = [builder.load(place, align=8) for place in places]
-        for width in (1, 2, 4):  # a transpose, by swapping blocks of this width
-            low = [lane + (LANES - width) * bool(lane & width) for lane in range(LANES)]
-            picks = [ir.VectorType(_INDEX, LANES)([lane + shift for lane in low]) for shift in (0, width)]
-            rows = [
-                builder.shuffle_vector(rows[row & ~width], rows[row | width], picks[bool(row & width)])
-                for row in range(LANES)
-            ]
-        return context.make_tuple(builder, signature.return_type, rows)
+        index = builder.add(index, args[1] if start == _wholes else _spread(builder, builder.trunc(args[1], _INDEX)))
+        parts = MOST_LANES // LANES
+        index = builder.mul(index, _WHOLES([MOST_LANES] * LANES))
+        floats = builder.bitcast(
+            context.make_array(table)(context, builder, args[0]).data, _FLOATS.element.as_pointer()
+        )
+        offsets = (
+            builder.zext(builder.extract_element(index, _INDEX(lane)), bits.type.element) for lane in range(LANES)
+        )
+        places = [builder.bitcast(builder.gep(floats, [offset]), _FLOATS.as_pointer()) for offset in offsets]
+        fields = []
+        for part in map(_INDEX, range(parts)):
+            fields += _transposed(builder, [builder.load(builder.gep(place, [part]), align=8) for place in places])
+        return context.make_tuple(builder, signature.return_type, fields)
 
-    return types.UniTuple(_floats, LANES)(table, types.int64, types.int64, keys), generate
+    return types.UniTuple(_floats, MOST_LANES)(
+        table, start if start == _wholes else types.int64, types.int64, keys
+    ), generate
 
 
 @hot

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from network.compiled import call, entry, floats_at, hot, kernel
-from network.solver.newton import commit, settle
-from transient.logic.kernel import actuate, supervise
+from network.solver.newton import commit, settle_step
+from network.solver.system import System
+from transient.logic.kernel import Logic, actuate, supervise
 from transient.loop.gel import damp_trapped_waves
 from transient.loop.junctions import accept, gather, reflect, track_jolts
-from transient.loop.recorder import log_event, take_row
+from transient.loop.recorder import EventLog, log_event, take_row
 from transient.loop.spreading import spread_waves
 from transient.loop.sweep import Points, join
 from transient.loop.unsteady import UnsteadyTerms, sweep_unsteady
@@ -32,11 +33,26 @@ class Pipes(NamedTuple):
     spans: np.ndarray
     stretches: np.ndarray
     bins: np.ndarray
+    first_bins: np.ndarray  # these two are of the stretch of each point in a chain
+    scales: np.ndarray
     ends: np.ndarray
     joints: np.ndarray
     gels: np.ndarray  # the stretches that have a yield stress
     unsteady: UnsteadyTerms
     field: np.ndarray  # one record, which is blank until there is a pocket
+
+
+class Loop(NamedTuple):
+    """All that the loop works on, but for the recorders."""
+
+    pipes: Any  # a bundle of `Pipes`
+    junctions: np.ndarray
+    system: System
+    clusters: np.ndarray
+    logic: Logic
+    log: EventLog
+    lumps: np.ndarray
+    triggers: np.ndarray
 
 
 @hot
@@ -62,15 +78,13 @@ def _has_outgrown(pipes: Any, junctions: Any, triggers: Any) -> bool:
 
 
 @entry
-def march(
-    pipes: Any, junctions: Any, solver: Any, logic: Any, outputs: Any, first: int, last: int, dt: float, ahead: bool
-) -> tuple[int, int]:
+def march(loop: Any, recorders: Any, first: int, last: int, dt: float, ahead: bool) -> tuple[int, int]:
     """Take the steps `first` to `last`; step 0 only records. Gives the step reached, and a failed cluster or status.
 
     With `ahead`, the steps are one window whose `sweep_ahead` is already done.
     """
-    (system, clusters, method), (recorders, log, lumps, triggers), field = solver, outputs, pipes.field[0]
-    nodes, ports, points, waves, stretches = system.nodes, system.ports, pipes.points, pipes.waves, pipes.stretches
+    pipes, junctions, system, logic, log = loop.pipes, loop.junctions, loop.system, loop.logic, loop.log
+    nodes, ports, field = system.nodes, system.ports, pipes.field[0]
     opened = closes = first - 1
     for step in range(first, last + 1):
         field.step = step
@@ -78,23 +92,24 @@ def march(
             call(field.regroup, 0, field)
         if step > 0:
             if step > closes:
-                opened, closes = step, last if ahead else window_end(step, last, recorders[1].stride, WINDOW)
+                opened, closes = step, last if ahead else window_end(step, last, recorders.profile.stride, WINDOW)
                 if not ahead:
-                    sweep_ahead(pipes, pipes.spans, opened, closes, dt)
+                    sweep_ahead(pipes, np.int64(0), len(pipes.spans), opened, closes, dt)
             time = step * dt
             for index in range(len(ports)):
                 ports[index].time = time
             actuate(logic, ports, time, dt)
-            _next_rows(stretches)
+            _next_rows(pipes.stretches)
             sweep_behind(pipes, step, opened, closes, dt)
             if len(pipes.unsteady.interiors):
-                sweep_unsteady(waves, points, pipes.unsteady, stretches, pipes.bins, step, dt)
-            join(waves, points, pipes.joints, stretches, pipes.bins, step, dt)
-            gather(waves, stretches, pipes.ends, nodes, junctions, dt)
+                sweep_unsteady(pipes, step, dt)
+            if len(pipes.joints):
+                join(pipes, step, dt)
+            gather(pipes, nodes, junctions, dt)
             if field.feed != 0:
                 call(field.feed, 0, field)
             while True:
-                failed = settle(system, clusters, method)
+                failed = settle_step(system, loop.clusters)
                 if field.settle != 0:
                     field.has_failed = failed >= 0
                     call(field.settle, 0, field)
@@ -104,19 +119,20 @@ def march(
                 return step, failed
             if not math.isfinite(accept(nodes, junctions, step, dt)):
                 return step, RAN_AWAY
-            reflect(waves, pipes.ends, nodes, stretches, pipes.bins, dt)
-            track_jolts(lumps, ports)
+            reflect(pipes, nodes, dt)
+            track_jolts(loop.lumps, ports)
             commit(ports)
             for index in range(len(ports)):
                 if ports[index].event != 0:
                     log_event(log, time, index, ports[index].event)
                     ports[index].event = 0
             supervise(logic, nodes, ports, log, time, dt)
-        for recorder in recorders:
+        for recorder in (recorders.histories, recorders.profile):
             if step % recorder.stride == 0 or step == recorder.last_step:
-                take_row(recorder, -(-step // recorder.stride) % len(recorder.rows), waves, stretches, points, field)
-        spread_waves(waves, points, stretches, step)
-        damp_trapped_waves(waves, points.cavity, stretches, pipes.gels)
-        if field.regroup == 0 and step % WINDOW == 0 and step > 0 and _has_outgrown(pipes, junctions, triggers):
+                take_row(recorder, -(-step // recorder.stride) % len(recorder.rows), pipes)
+        spread_waves(pipes, step)
+        if len(pipes.gels):
+            damp_trapped_waves(pipes)
+        if field.regroup == 0 and step % WINDOW == 0 and step > 0 and _has_outgrown(pipes, junctions, loop.triggers):
             return step, OUTGROWN
     return last, FINISHED

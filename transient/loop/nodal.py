@@ -8,7 +8,6 @@ from devices.tanks.air_flow import AIR_VENT
 from network.equipment import PreparedDevice
 from network.errors import InputError
 from network.node import is_reservoir
-from network.solver.newton import TRANSIENT
 from network.solver.port import NOWHERE, PORT
 from network.solver.system import connect
 from network.steady.state import SteadyState, attach
@@ -64,7 +63,6 @@ class NodalSystem:
         self.system, self.clusters = connect(self.nodes, self.ports, steady.impedance)
         self.junctions["plain"] = ~self.nodes["fixed"]
         self.junctions["plain"][self.system.node_order] = False
-        self.solver = self.system, self.clusters, TRANSIENT
 
     def _add_air_inlet(self, index: int, leak: int, inlet: PreparedDevice) -> None:
         for key in ("source", "target", "density", "weight"):
@@ -74,7 +72,7 @@ class NodalSystem:
 
     def _find_rooms(self, grid: Grid) -> None:
         """A node with no reach beside it takes the least room of any pipe. Its pocket grows on through its devices."""
-        rooms, own = grid.rooms() * grid.ports["weight"], np.full(len(self.nodes), np.inf)
+        rooms, own = grid.rooms * grid.ports["weight"], np.full(len(self.nodes), np.inf)
         for side in ("source", "target"):
             np.minimum.at(own, grid.ports[side], rooms)
         self.junctions["room"] = np.where(np.isinf(own), rooms.min(), own)

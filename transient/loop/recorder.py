@@ -23,6 +23,11 @@ class Recorder(NamedTuple):
     last_step: int  # it has a row too, wherever the stride falls
 
 
+class Recorders(NamedTuple):
+    histories: Recorder
+    profile: Recorder
+
+
 class EventLog(NamedTuple):
     """Sources are the ports and then the switches. Each has its own share of the entries."""
 
@@ -31,7 +36,8 @@ class EventLog(NamedTuple):
 
 
 @kernel
-def take_row(recorder: Any, row: int, waves: Any, stretches: Any, points: Any, field: Any) -> None:
+def take_row(recorder: Any, row: int, pipes: Any) -> None:
+    waves, stretches, points, field = pipes.waves, pipes.stretches, pipes.points, pipes.field[0]
     minus = half(waves[0])
     for index in range(len(recorder.taps)):
         tap = recorder.taps[index]
@@ -42,8 +48,9 @@ def take_row(recorder: Any, row: int, waves: Any, stretches: Any, points: Any, f
         if points.low[i] == -math.inf:  # it is dry
             site = site_at(field.sites, i)
             tap.pressure, tap.flow = pocket_at(field.pockets, site.pocket).pressure + site.level, site.flow
+    values = recorder.rows[row]
     for column in range(len(recorder.addresses)):
-        recorder.rows[row, column] = floats_at(recorder.addresses[column])[0]
+        values[np.uintp(column)] = floats_at(recorder.addresses[column])[0]
 
 
 @hot

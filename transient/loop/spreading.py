@@ -19,7 +19,7 @@ import numpy as np
 
 from network.compiled import hot, kernel
 from network.declare.table import Array
-from transient.loop.lanes import half
+from transient.loop.lanes import LANES, after, any_of, every, first, half, load, store_where, where
 
 _WIDTH = 0.022  # ε
 _MOST_PIPES = 10
@@ -33,30 +33,40 @@ def diffusion_numbers(travel_times: Array, reach_times: Array) -> Array:
 
 
 @hot
-def _diffuse(waves: Any, cavities: Any, largest: Any, number: float) -> None:
-    """A wave ends at a cavity, so nothing passes one. `cavities`, and the `largest` so far, lie between the waves."""
-    before = 0.0
-    for i in range(len(cavities)):
-        passed = number * (waves[i + 1] - waves[i]) if (cavities[i] == 0) & (largest[i] > 0) else 0.0
-        waves[i] += passed - before
+def _diffuse(waves: Any, at: int, points: Any, start: int, count: int, number: float) -> None:
+    """The waves from `at`, between which lie `count` points from `start`. None passes a cavity, where it ends."""
+    before = every(0.0)
+    for i in range(0, count + 1, LANES):
+        is_liquid = first(count - i) & (load(points.cavity_max, start + i) > 0.0)
+        own = load(waves, at + i)
+        passed = where(is_liquid, number * (load(waves, at + i + 1) - own), 0.0)
+        passed = where(load(points.cavity, start + i) > 0.0, 0.0, passed)
+        store_where(waves, at + i, first(count + 1 - i), own + (passed - after(before, passed)))
         before = passed
-    waves[len(cavities)] -= before
 
 
 @kernel
-def spread_waves(waves: Any, points: Any, stretches: Any, step: int) -> None:
-    for index in range(len(stretches)):
-        stretch = stretches[index]
+def _spread(pipes: Any, stretch: Any) -> None:
+    points, new, start, end = pipes.points, pipes.waves[stretch.new], stretch.first + 1, stretch.last
+    while start + LANES < end and not any_of(load(points.cavity_max, start) > 0.0):
+        start += LANES
+    while start < end and points.cavity_max[start] == 0:
+        start += 1
+    while start + LANES < end and not any_of(load(points.cavity_max, end - LANES) > 0.0):
+        end -= LANES
+    while start < end and points.cavity_max[end - 1] == 0:
+        end -= 1
+    number = stretch.spreading * min((end - start) * _WIDTH / (2 * stretch.spreading), 1.0)
+    passes = math.ceil(number / _STABLE)
+    for _ in range(passes):
+        for at in (start, half(new) + start - 1):
+            _diffuse(new, at, points, start, end - start, number / passes)
+
+
+@hot
+def spread_waves(pipes: Any, step: int) -> None:
+    for index in range(len(pipes.stretches)):
+        stretch = pipes.stretches[index]
         if stretch.has_cavitated and (stretch.spreads or step % stretch.spreads_from == 0):
-            stretch.spreads, new = True, waves[stretch.new]
-            first, last = stretch.first + 1, stretch.last
-            while first < last and points.cavity_max[first] == 0:
-                first += 1
-            while first < last and points.cavity_max[last - 1] == 0:
-                last -= 1
-            now, largest = points.cavity[first:last], points.cavity_max[first:]
-            number = stretch.spreading * min((last - first) * _WIDTH / (2 * stretch.spreading), 1.0)
-            passes = math.ceil(number / _STABLE)
-            for _ in range(passes):
-                _diffuse(new[first:], now, largest, number / passes)
-                _diffuse(new[half(new) + first - 1 :], now, largest, number / passes)
+            stretch.spreads = True
+            _spread(pipes, stretch)

@@ -13,26 +13,28 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from network.compiled import hot, kernel, record
-from transient.grid.friction_table import REGULAR, admittance, bin_of, end_admittance, friction, quintic
+from transient.grid.friction_table import BINS, admittance, bin_of, end_admittance, friction, friction_in_lanes, quintic
 from transient.loop.lanes import (
     LANES,
     any_of,
+    bits_of,
     copysign,
+    every,
     first,
     half,
-    load_where,
+    load,
     magnitude,
     maximum,
-    rows_by_exponent,
     store_where,
 )
 
 # Pa; the envelopes stand this far outside the pressure, so that round-off on a plateau does not keep moving them.
 PLATEAU = 1e-5
 _SOFT_CLOSURE = 5.0  # crossings of a reach
-_WORTH_ONE_BIN, _WORTH_ALIGNING = 3 * LANES, 12 * LANES
+_WORTH_ONE_BIN = 24  # points
 
 # The point after the stretch `before`, where it meets the next. Its admittances are those of the step before.
 JOINT = record(before=np.int64, upstream=float, downstream=float)
@@ -51,94 +53,84 @@ class Points(NamedTuple):
 
 
 @hot
-def _liquid_lanes(
-    old: Any, new: Any, points: Any, i: int, live: Any, waves: Any, loss: Any, step: int, smooth: bool
-) -> bool:
-    """Advance the `live` lanes from point `i`, unless one of them would boil. Gives whether it did.
-
-    On `smooth` stretches new extremes come in runs, so testing for them is cheaper than always storing.
-    """
-    forward, backward = waves
-    pressure = 0.5 * (forward + backward)
-    falls = live & (pressure < load_where(points.low, i, live))
-    if not smooth or any_of(falls):  # only a new lowest pressure can be below vapour pressure
-        floor = load_where(points.floor, i, live)
-        if any_of(falls & (pressure < floor)):
-            return False
-        store_where(points.low, i, falls, maximum(pressure - PLATEAU, floor))
+def track_lanes(points: Any, i: int, rises: Any, falls: Any, pressure: Any, step: int) -> None:
+    if any_of(falls):
+        store_where(points.low, i, falls, maximum(pressure - PLATEAU, load(points.floor, i)))
         store_where(points.low_step, i, falls, step)
-    store_where(new, i + 1, live, forward - loss)
-    store_where(new, half(old) + i - 1, live, backward + loss)
-    rises = live & (pressure > load_where(points.high, i, live))
-    if not smooth or any_of(rises):
+    if any_of(rises):
         store_where(points.high, i, rises, pressure + PLATEAU)
         store_where(points.high_step, i, rises, step)
-    return True
 
 
 @hot
 def _lanes_in_bin(
-    old: Any, new: Any, points: Any, b: Any, yield_pressure: float, i: int, live: Any, step: int, may_cavitate: bool
+    old: Any, new: Any, points: Any, b: Any, hold: float, i: int, live: Any, step: int, plain: bool
 ) -> bool:
-    """`b` holds a bin's fields, for twice the drive. Gives whether the lanes were all liquid and within it."""
-    forward, backward = load_where(old, i, live), load_where(old, half(old) + i, live)
-    drive = forward - backward
+    """Gives whether the lanes were all liquid, and within the bin whose fields `b` holds for twice the drive.
+
+    `hold` is the yield pressure. `plain` lanes have none, held no cavity, and flow in the direction that `b` is for.
+    """
+    forward, backward = load(old, i), load(old, half(old) + i)
+    drive, pressure = forward - backward, 0.5 * (forward + backward)
+    d = drive if plain else maximum(magnitude(drive) - hold, 0.0)
+    odd, loss = (d < b[0]) | (d > b[1]), quintic(b[2:], d)
+    if not plain:
+        odd, loss = odd | (load(points.cavity, i) > 0.0), copysign(loss + (magnitude(drive) - d), drive)
+    store_where(new, i + 1, live, forward - loss)
+    store_where(new, half(old) + i - 1, live, backward + loss)
+    falls = live & (pressure < load(points.low, i))
+    if any_of((live & odd) | falls):
+        # Only a new lowest pressure can be below vapour pressure.
+        if any_of((live & odd) | (falls & (pressure < load(points.floor, i)))):
+            return False
+        track_lanes(points, i, first(0), falls, pressure, step)
+    track_lanes(points, i, live & (pressure > load(points.high, i)), first(0), pressure, step)
+    return True
+
+
+@hot
+def _in_one_bin(old: Any, new: Any, points: Any, b: Any, hold: float, i: int, end: int, step: int, plain: bool) -> int:
+    """The quickest sweep, from point `i` while all is liquid and in the friction bin `b`. Gives where it stopped."""
+    sign = math.copysign(1.0, old[i] - old[half(old) + i]) if plain else 1.0
+    low, high = (2 * b.low, 2 * b.high) if sign > 0 else (-2 * b.high, -2 * b.low)
+    # For twice the drive, which is exact and saves a product.
+    fields = low, high, sign * b.c0, b.c1 / 2, sign * b.c2 / 4, b.c3 / 8, sign * b.c4 / 16, b.c5 / 32
+    while i < end:
+        while not i & (LANES - 1) and i + LANES <= end:
+            if not _lanes_in_bin(old, new, points, fields, hold, i, first(LANES), step, plain):
+                return i
+            i += LANES
+        count = min(LANES - (i & (LANES - 1)), end - i)
+        if count == 0 or not _lanes_in_bin(old, new, points, fields, hold, i, first(count), step, plain):
+            return i
+        i += count
+    return i
+
+
+@hot
+def _in_any_bins(old: Any, new: Any, pipes: Any, table: Any, i: int, live: Any, step: int, may_cavitate: bool) -> int:
+    """The `live` lanes from point `i`, each in its own bin. Gives as bits those that are not all liquid.
+
+    `table` is the first bin, the scale and the yield pressure. A point with no scale is not interior.
+    """
+    points, (first_bin, scale, yield_pressure) = pipes.points, table
+    forward, backward = load(old, i), load(old, half(old) + i)
+    drive, pressure = 0.5 * (forward - backward), 0.5 * (forward + backward)
     d = size = magnitude(drive)
     if yield_pressure > 0:
-        d = maximum(size - yield_pressure, 0.0)
-    if any_of(live & ((d < b[0]) | (d > b[1]))) or (may_cavitate and any_of(load_where(points.cavity, i, live) > 0.0)):
-        return False
-    loss = quintic(b[2:], d)
-    if yield_pressure > 0:
-        loss = loss + (size - d)
-    return _liquid_lanes(old, new, points, i, live, (forward, backward), copysign(loss, drive), step, True)
-
-
-@hot
-def _in_one_bin(
-    old: Any, new: Any, points: Any, b: Any, yield_pressure: float, i: int, end: int, step: int, may_cavitate: bool
-) -> int:
-    """The quickest sweep, from point `i` while all is liquid and in the friction bin `b`. Gives where it stopped."""
-    fields = (
-        2 * b.low,
-        2 * b.high,
-        b.c0,
-        b.c1 / 2,
-        b.c2 / 4,
-        b.c3 / 8,
-        b.c4 / 16,
-        b.c5 / 32,
-    )  # exact, and saves a product
-    head = -i & (LANES - 1)
-    if head > 0 and end - i > _WORTH_ALIGNING:
-        if not _lanes_in_bin(old, new, points, fields, yield_pressure, i, first(head), step, may_cavitate):
-            return i
-        i += head
-    while i + LANES <= end:
-        if not _lanes_in_bin(old, new, points, fields, yield_pressure, i, first(LANES), step, may_cavitate):
-            return i
-        i += LANES
-    return (
-        end
-        if i == end or _lanes_in_bin(old, new, points, fields, yield_pressure, i, first(end - i), step, may_cavitate)
-        else i
-    )
-
-
-@hot
-def _in_any_bins(
-    old: Any, new: Any, points: Any, stretch: Any, bins: Any, i: int, end: int, step: int, may_cavitate: bool
-) -> bool:
-    """The lanes from point `i` up to `end`, each in its own bin. Gives whether all were liquid and in regular bins."""
-    live = first(end - i)
-    forward, backward = load_where(old, i, live), load_where(old, half(old) + i, live)
-    drive = 0.5 * (forward - backward)
-    d = maximum(magnitude(drive) - 0.5 * stretch.yield_pressure, 0.0)
-    rows = rows_by_exponent(bins, stretch.first_bin, REGULAR - 1, d * d * stretch.scale)
-    if any_of(d > rows[1]) or (may_cavitate and any_of(load_where(points.cavity, i, live) > 0.0)):
-        return False
-    loss = copysign(quintic(rows[2:], d) + 2.0 * (magnitude(drive) - d), drive)
-    return _liquid_lanes(old, new, points, i, live, (forward, backward), loss, step, False)
+        d = maximum(size - 0.5 * yield_pressure, 0.0)
+    loss = friction_in_lanes(first_bin, scale, pipes.bins, d)
+    loss = copysign(loss + 2.0 * (size - d) if yield_pressure > 0 else loss, drive)
+    store_where(new, i + 1, live, forward - loss)
+    store_where(new, half(old) + i - 1, live, backward + loss)
+    live = live & (scale > 0.0)
+    rises, falls = live & (pressure > load(points.high, i)), live & (pressure < load(points.low, i))
+    parted = live & (load(points.cavity, i) > 0.0) if may_cavitate else first(0)
+    if not any_of(rises | falls | parted):
+        return 0
+    parted = parted | (falls & (pressure < load(points.floor, i)))
+    track_lanes(points, i, rises ^ (rises & parted), falls ^ (falls & parted), pressure, step)
+    return bits_of(parted)
 
 
 @hot
@@ -195,8 +187,9 @@ def _advance_point(old: Any, new: Any, points: Any, stretch: Any, bins: Any, i: 
 
 
 @kernel
-def join(waves: Any, points: Any, joints: Any, stretches: Any, bins: Any, step: int, dt: float) -> None:
+def join(pipes: Any, step: int, dt: float) -> None:
     """Advance the points at which one stretch of a pipe meets the next."""
+    waves, points, joints, stretches, bins = pipes.waves, pipes.points, pipes.joints, pipes.stretches, pipes.bins
     for index in range(len(joints)):
         joint = joints[index]
         before, after = stretches[joint.before], stretches[joint.before + 1]
@@ -208,27 +201,60 @@ def join(waves: Any, points: Any, joints: Any, stretches: Any, bins: Any, step: 
         joint.downstream = end_admittance(after, bins, old[half(old) + i] - pressure)
 
 
-@hot
-def advance(old: Any, new: Any, pipes: Any, span: Any, i: int, end: int, step: int, dt: float) -> int:
-    """The points from `i` to before `end`, in one span. Gives how many of them hold a cavity."""
-    points, bins, stretch = pipes.points, pipes.bins, pipes.stretches[span.stretch]
-    minus, cavities, may_cavitate = half(old), 0, span.may_cavitate
+@kernel
+def _advance_parted(pipes: Any, span: Any, rows: tuple[int, int], i: int, lanes: int, step: int, dt: float) -> int:
+    """Take the points from `i` whose bits are set through the step again. Gives how many hold a cavity."""
+    old, new, cavities = pipes.waves[rows[0]], pipes.waves[rows[1]], 0
+    while lanes:
+        point, lanes = i + trailing_zeros(lanes), lanes & (lanes - 1)
+        stretch = pipes.stretches[pipes.first_bins[point] // BINS if span.is_chain else span.stretch]
+        cavities += _advance_point(old, new, pipes.points, stretch, pipes.bins, point, step, dt)
+    return cavities
+
+
+@kernel
+def advance_chain(pipes: Any, span: Any, rows: tuple[int, int], step: int, dt: float) -> int:
+    """Many short stretches as one. What this writes for their ends is put right, or is never read."""
+    old, new, first_bins, scales = pipes.waves[rows[0]], pipes.waves[rows[1]], pipes.first_bins, pipes.scales
+    i, end, may_cavitate, cavities = span.first, span.end, span.may_cavitate, 0
+    while i < end:
+        table, count = (load(first_bins, i), load(scales, i), 0.0), min(LANES - (i & (LANES - 1)), end - i)
+        if count == LANES:
+            parted = _in_any_bins(old, new, pipes, table, i, first(LANES), step, may_cavitate)
+        else:
+            parted = _in_any_bins(old, new, pipes, table, i, first(count), step, may_cavitate)
+        if parted:
+            cavities += _advance_parted(pipes, span, rows, i, parted, step, dt)
+        i += count
+    return cavities
+
+
+@kernel
+def advance(pipes: Any, span: Any, rows: tuple[int, int], i: int, end: int, step: int, dt: float) -> int:
+    """The points from `i` to before `end`, in one stretch. Gives how many of them hold a cavity.
+
+    `rows` are those of the waves that arrive and of those that leave.
+    """
+    old, new, points, bins = pipes.waves[rows[0]], pipes.waves[rows[1]], pipes.points, pipes.bins
+    stretch, minus, cavities, may_cavitate = pipes.stretches[span.stretch], half(old), 0, span.may_cavitate
+    table = stretch.first_bin, every(stretch.scale), stretch.yield_pressure
     while i < end:
         start = i
         b = bins[bin_of(stretch, bins, 0.5 * max(abs(old[i] - old[minus + i]) - stretch.yield_pressure, 0.0))]
         ahead = min(i + _WORTH_ONE_BIN, end) - 1
         if b.low <= 0.5 * max(abs(old[ahead] - old[minus + ahead]) - stretch.yield_pressure, 0.0) <= b.high:
-            if may_cavitate or stretch.yield_pressure > 0:
-                i = _in_one_bin(old, new, points, b, stretch.yield_pressure, i, end, step, may_cavitate)
-            else:  # the same, but compiled without those two tests
-                i = _in_one_bin(old, new, points, b, 0.0, i, end, step, False)
+            if not may_cavitate and stretch.yield_pressure == 0:
+                i = _in_one_bin(old, new, points, b, 0.0, i, end, step, True)
+            if i < end and (may_cavitate or stretch.yield_pressure > 0 or b.low == 0):
+                i = _in_one_bin(old, new, points, b, stretch.yield_pressure, i, end, step, False)
         # Where one bin served only briefly, the next points are likely to be mixed too.
-        for _ in range(1 if i - start >= _WORTH_ONE_BIN else _WORTH_ONE_BIN // LANES):
-            if i >= end:
-                break
-            if not _in_any_bins(old, new, points, stretch, bins, i, end, step, may_cavitate):
-                for point in range(i, min(i + LANES, end)):
-                    cavities += _advance_point(old, new, points, stretch, bins, point, step, dt)
-            i += LANES
-    span.may_cavitate = may_cavitate or cavities > 0
+        until = min(i + (1 if i - start >= _WORTH_ONE_BIN else _WORTH_ONE_BIN), end)
+        while i < until:
+            count = min(LANES - (i & (LANES - 1)), end - i)
+            parted = _in_any_bins(old, new, pipes, table, i, first(count), step, may_cavitate)
+            if parted:
+                cavities += _advance_parted(pipes, span, rows, i, parted, step, dt)
+            i += count
+    if cavities:
+        span.may_cavitate = True
     return cavities

@@ -10,12 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from network.compiled import hot, kernel, record
-from transient.grid.friction_table import admittance, friction
-from transient.loop.lanes import half
-from transient.loop.sweep import track
+from transient.grid.friction_table import friction_in_lanes, friction_near
+from transient.loop.lanes import (
+    LANES,
+    after,
+    any_of,
+    copysign,
+    every,
+    first,
+    half,
+    load,
+    magnitude,
+    maximum,
+    minimum,
+    root,
+    store_where,
+    where,
+)
+from transient.loop.sweep import track_lanes
 from transient.pockets.records import IDLE_WAVE
 
-# In a step, a term keeps this share of its value and gains from its cause's new and old values.
+_BLOCK = 256  # points
+
+# A term's value lacks the gain `by_new` from its cause's latest value, so that one pass takes it through a step. In
+# that, it keeps a share and gains `by_old` from that same value.
 TERM = record(kept=float, by_new=float, by_old=float)
 # The interior of one stretch. Its friction terms run from `first_term` to `first_creep`, where the wall's begin.
 INTERIOR = record(
@@ -26,123 +44,217 @@ INTERIOR = record(
     first_creep=np.int64,
     end=np.int64,
     cavity_pressure=float,  # gas whose own pressure has fallen this low counts as a cavity
+    gives_way=np.bool_,  # whether it has gas or creep
 )
-# One point. `gas` is the mass of liquid that its gas displaces, and `gas_content` is that times the gas's pressure.
-POINT_STATE = record(
-    level=float, rise=float, flow=float, unsteady_loss=float, gas=float, gas_content=float, creep=float
-)
+
+
+class PointStates(NamedTuple):
+    """`gas` is the mass of liquid that a point's gas displaces, and `gas_content` is that times the gas's pressure."""
+
+    level: np.ndarray
+    rise: np.ndarray
+    flow: np.ndarray
+    unsteady_loss: np.ndarray
+    gas: np.ndarray
+    gas_content: np.ndarray
+    creep: np.ndarray
 
 
 class UnsteadyTerms(NamedTuple):
+    """Each interior fills whole sets of lanes."""
+
     interiors: np.ndarray
-    states: np.ndarray
+    states: PointStates
     terms: np.ndarray
-    values: np.ndarray  # of each point's terms
+    values: np.ndarray  # for each set of lanes, those of each term
 
 
 @hot
-def _decay_terms(unsteady: Any, at: int, first: int, end: int, before: float) -> tuple[float, float]:
+def _values_at(interior: Any, along: int) -> int:
+    """Where the value of term 0 would be, for the lanes that start at this point of an interior."""
+    return interior.first_value + along * (interior.end - interior.first_term) - LANES * interior.first_term
+
+
+@hot
+def _drive(old: Any, i: int) -> Any:
+    return 0.5 * (load(old, i) - load(old, half(old) + i))
+
+
+@hot
+def _decay_terms(unsteady: Any, at: int, start: int, end: int, before: Any, live: Any) -> tuple[Any, float]:
     """Take these terms through a step, but for the new value of their cause. Gives their sum, and its gain on that."""
-    total = gain = 0.0
-    for index in range(first, end):
+    total, gain = every(0.0), 0.0
+    for index in range(start, end):
         term = unsteady.terms[index]
-        unsteady.values[at + index] = term.kept * unsteady.values[at + index] + term.by_old * before
-        total += unsteady.values[at + index]
-        gain += term.by_new
+        value = term.kept * load(unsteady.values, at + LANES * index) + term.by_old * before
+        store_where(unsteady.values, at + LANES * index, live, value)
+        total, gain = total + value, gain + term.by_new
     return total, gain
 
 
-@hot
-def _add_cause(unsteady: Any, at: int, first: int, end: int, cause: float) -> None:
-    for index in range(first, end):
-        unsteady.values[at + index] += unsteady.terms[index].by_new * cause
+@kernel
+def _start_afresh(pipes: Any, interior: Any, along: int) -> None:
+    """Points that have been dry take the flow that covers them, and have no past."""
+    unsteady, stretch, state = pipes.unsteady, pipes.stretches[interior.stretch], interior.first_state + along
+    before, drive = load(unsteady.states.flow, state), _drive(pipes.waves[stretch.old], stretch.first + 1 + along)
+    friction = friction_in_lanes(stretch.first_bin, stretch.scale, pipes.bins, magnitude(drive))
+    flow, is_new = (drive - 0.5 * copysign(friction, drive)) * (1 / stretch.impedance), before != before
+    store_where(unsteady.states.flow, state, is_new, flow)
+    store_where(unsteady.states.unsteady_loss, state, is_new, 0.0)
+    for index in range(interior.first_term, interior.first_creep):
+        at = _values_at(interior, along) + LANES * index
+        store_where(unsteady.values, at, is_new, -unsteady.terms[index].by_new * flow)
+
+
+@kernel
+def _remember_flows(pipes: Any, interior: Any, start: int, end: int) -> None:
+    """Find U, the sum of the friction terms in Pa, such that B m + (F + U)/2 is the drive."""
+    unsteady, stretch = pipes.unsteady, pipes.stretches[interior.stretch]
+    states, old, index, gain = unsteady.states, pipes.waves[stretch.old], stretch.first_bin, 0.0
+    for along in range(start, end, LANES):
+        state = interior.first_state + along
+        if any_of(load(states.flow, state) != load(states.flow, state)):
+            _start_afresh(pipes, interior, along)
+        at, flow = _values_at(interior, along), load(states.flow, state)
+        past, gain = _decay_terms(unsteady, at, interior.first_term, interior.first_creep, flow, first(LANES))
+        store_where(states.flow, state, first(LANES), past)  # until the new flow is known
+    for along in range(start, end, LANES):
+        state, drive = interior.first_state + along, _drive(old, stretch.first + 1 + along)
+        size, past = (
+            maximum(magnitude(drive - 0.5 * load(states.unsteady_loss, state)), 1e-30),
+            load(states.flow, state),
+        )
+        friction, index = friction_near(stretch, pipes.bins, size, index)
+        secant = gain * (size - 0.5 * friction)
+        added = past + secant * (drive - 0.5 * past) / (size * stretch.impedance + 0.5 * secant)
+        store_where(states.unsteady_loss, state, first(LANES), added)
 
 
 @hot
-def _loss(unsteady: Any, interior: Any, state: Any, at: int, stretch: Any, bins: Any, drive: float) -> float:
-    """A point's loss in Pa: F(m) + U, where B m + (F + U)/2 is the `drive` and U the sum of its friction terms."""
-    past, gain = _decay_terms(unsteady, at, interior.first_term, interior.first_creep, state.flow)
-    secant = admittance(stretch, bins, drive - state.unsteady_loss / 2)
-    state.unsteady_loss = past + gain * secant * (drive - past / 2) / (1 + secant * gain / 2)
-    left = drive - state.unsteady_loss / 2
-    sliding = max(abs(left) - stretch.yield_pressure / 2, 0.0)
-    loss = state.unsteady_loss + math.copysign(friction(stretch, bins, sliding) + 2 * (abs(left) - sliding), left)
-    state.flow = (drive - loss / 2) / stretch.impedance
-    _add_cause(unsteady, at, interior.first_term, interior.first_creep, state.flow)
-    return loss
+def _rub(pipes: Any, interior: Any, stretch: Any, along: int, live: Any, admittance: float, index: int) -> int:
+    """Send the waves on with the loss F(m) + U, as if the liquid filled a stiff pipe. Gives the bin to try next."""
+    states, state = pipes.unsteady.states, interior.first_state + along
+    old, new, i = pipes.waves[stretch.old], pipes.waves[stretch.new], stretch.first + 1 + along
+    forward, backward, drive, added = (
+        load(old, i),
+        load(old, half(old) + i),
+        _drive(old, i),
+        load(states.unsteady_loss, state),
+    )
+    left = drive - 0.5 * added
+    sliding = maximum(magnitude(left) - stretch.yield_pressure / 2, 0.0)
+    friction, index = friction_near(stretch, pipes.bins, sliding, index)
+    loss = added + copysign(friction + 2.0 * (magnitude(left) - sliding), left)
+    store_where(states.flow, state, first(LANES), where(live, (drive - 0.5 * loss) * admittance, 0.0))
+    store_where(new, i + 1, live, forward - loss)
+    store_where(new, half(old) + i - 1, live, backward + loss)
+    return index
 
 
 @hot
 def _above_floor(
-    unsteady: Any, interior: Any, state: Any, at: int, floor: float, unhindered: float, intake: float
-) -> float:
+    unsteady: Any, interior: Any, state: int, at: int, floor: Any, unhindered: Any, intake: float, live: Any
+) -> Any:
     """The pressure x above `floor`, in Pa, where the point takes in the mass intake × (unhindered − pressure).
 
     That mass goes into the creep of the wall, and into the room that the gas gives up. The gas is isothermal, with the
     void fraction α = α₀ p₀/x for α₀ at the atmosphere's pressure p₀: the discrete gas cavity model (Wylie, 1984).
     It holds for small α, and for gas that stays where it is and is neither released nor dissolved.
     """
-    past, gain = _decay_terms(unsteady, at, interior.first_creep, interior.end, state.rise)
-    # With x for that pressure, the gas becomes a x − b, which must be gas_content/x.
-    a = intake + gain
-    b = intake * (unhindered - floor) - gain * (floor - state.level) - (past - state.creep) - state.gas
-    root = math.sqrt(b * b + 4 * a * state.gas_content)
-    x = (b + root) / (2 * a) if b >= 0 else 2 * state.gas_content / (root - b)
-    state.gas, state.rise = state.gas_content / x if b >= 0 and x > 0 else a * x - b, floor + x - state.level
-    state.creep = past + gain * state.rise
-    _add_cause(unsteady, at, interior.first_creep, interior.end, state.rise)
+    states, a, b = unsteady.states, intake, intake * (unhindered - floor)
+    past, gain, below, per_a = every(0.0), 0.0, every(0.0), 1 / intake
+    if interior.end > interior.first_creep:
+        past, gain = _decay_terms(unsteady, at, interior.first_creep, interior.end, load(states.rise, state), live)
+        below = floor - load(states.level, state)
+        a, b, per_a = a + gain, b - gain * below - (past - load(states.creep, state)), 1 / (a + gain)
+    # The gas becomes a x − b, which must be its content over x. Each form of the root avoids a cancellation.
+    b, content = b - load(states.gas, state), load(states.gas_content, state)
+    larger = maximum(0.5 * (magnitude(b) + root(b * b + 4 * a * content)), 1e-300)
+    smaller = content / larger
+    x = where(b < 0.0, smaller, larger * per_a)
+    store_where(states.gas, state, live, where(b < 0.0, larger, a * smaller))
+    if interior.end > interior.first_creep:
+        store_where(states.rise, state, live, below + x)
+        store_where(states.creep, state, live, past + gain * (below + x))
     return x
 
 
-@hot
-def level_zigzag(waves: Any, first: int, end: int) -> None:
+@kernel
+def level_zigzag(waves: Any, start: int, end: int) -> None:
     """Cavities set the grid's two interleaved halves apart. Level neighbours where three slopes in a row alternate.
 
     One gains what the other loses, so mass and momentum are kept. Fronts and smooth waves never alternate.
     """
-    if end - first < 4:
-        return
-    before, here = waves[first + 1] - waves[first], waves[first + 2] - waves[first + 1]
-    for i in range(first + 1, end - 2):
-        after = waves[i + 2] - waves[i + 1]
-        if before * here < 0 and here * after < 0 and abs(here) < IDLE_WAVE / 2:
-            moved = math.copysign(min(abs(before), abs(here), abs(after)) / 4, here)
-            waves[i] += moved
-            waves[i + 1] -= moved
-        before, here = here, after
+    slopes, earlier = every(0.0), every(0.0)
+    for i in range(start, end - 1, LANES):
+        own, next_ = load(waves, i), load(waves, i + 1)
+        here, beyond = next_ - own, load(waves, i + 2) - next_
+        if not any_of((here * beyond < 0.0) | (earlier != 0.0)):
+            slopes = here
+            continue
+        before, size = after(slopes, here), magnitude(here)
+        alternates = first(end - 2 - i) & (before * here < 0.0) & (here * beyond < 0.0) & (size < IDLE_WAVE / 2)
+        moved = where(
+            alternates, copysign(0.25 * minimum(minimum(magnitude(before), size), magnitude(beyond)), here), 0.0
+        )
+        store_where(waves, i, first(end - i), own - after(earlier, moved) + moved)
+        slopes, earlier = here, moved
+
+
+@hot
+def _give_way(pipes: Any, interior: Any, stretch: Any, along: int, live: Any, step: int, intake: float) -> None:
+    """Correct the waves for what the wall and the gas take up."""
+    unsteady, points = pipes.unsteady, pipes.points
+    old, new = pipes.waves[stretch.old], pipes.waves[stretch.new]
+    i, state, minus = stretch.first + 1 + along, interior.first_state + along, half(old)
+    forward, backward, floor, low = load(old, i), load(old, minus + i), load(points.floor, i), load(points.low, i)
+    unhindered, is_wet = 0.5 * (forward + backward), live & (low > -math.inf)
+    x, pressure = unhindered - floor, unhindered
+    if interior.gives_way or stretch.has_cavitated or any_of((live ^ is_wet) | (live & (x < interior.cavity_pressure))):
+        at = _values_at(interior, along)
+        x = _above_floor(unsteady, interior, state, at, floor, unhindered, intake, is_wet)
+        pressure = floor + x
+        store_where(new, i + 1, live, load(new, i + 1) + 2.0 * (pressure - unhindered))
+        store_where(new, minus + i - 1, live, load(new, minus + i - 1) + 2.0 * (pressure - unhindered))
+        if any_of(live ^ is_wet):
+            store_where(new, i + 1, live ^ is_wet, forward)
+            store_where(new, minus + i - 1, live ^ is_wet, backward)
+            store_where(unsteady.states.flow, state, live ^ is_wet, math.nan)
+        has_parted = is_wet & (x < interior.cavity_pressure)
+        if stretch.has_cavitated or any_of(has_parted):
+            cavity = where(has_parted, load(unsteady.states.gas, state), 0.0)
+            stretch.has_cavitated |= any_of(cavity > 0.0)
+            store_where(points.cavity, i, is_wet, cavity)
+            store_where(points.cavity_max, i, is_wet, maximum(cavity, load(points.cavity_max, i)))
+    track_lanes(points, i, is_wet & (pressure > load(points.high, i)), is_wet & (pressure < low), pressure, step)
 
 
 @kernel
-def sweep_unsteady(waves: Any, points: Any, unsteady: Any, stretches: Any, bins: Any, step: int, dt: float) -> None:
-    minus = half(waves[0])
-    for index in range(len(unsteady.interiors)):
-        interior = unsteady.interiors[index]
-        stretch, width = stretches[interior.stretch], interior.end - interior.first_term
-        old, new = waves[stretch.old], waves[stretch.new]
+def _advance_block(pipes: Any, interior: Any, start: int, end: int, step: int, dt: float) -> None:
+    """In several passes, each short enough for the processor to work on several sets of lanes at once."""
+    stretch, whole = pipes.stretches[interior.stretch], end & -LANES
+    index, admittance, intake = stretch.first_bin, 1 / stretch.impedance, 2 * dt / stretch.impedance
+    if interior.first_creep > interior.first_term:
+        _remember_flows(pipes, interior, start, end)
+    for along in range(start, whole, LANES):
+        index = _rub(pipes, interior, stretch, along, first(LANES), admittance, index)
+    if whole < end:
+        _rub(pipes, interior, stretch, whole, first(end - whole), admittance, index)
+    for along in range(start, whole, LANES):
+        _give_way(pipes, interior, stretch, along, first(LANES), step, intake)
+    if whole < end:
+        _give_way(pipes, interior, stretch, whole, first(end - whole), step, intake)
+
+
+@kernel
+def sweep_unsteady(pipes: Any, step: int, dt: float) -> None:
+    for index in range(len(pipes.unsteady.interiors)):
+        interior = pipes.unsteady.interiors[index]
+        stretch = pipes.stretches[interior.stretch]
+        old, count = pipes.waves[stretch.old], stretch.last - stretch.first - 1
         # A gel at rest can hold any pattern, and on long reaches a true wave may alternate.
         if stretch.yield_pressure == 0 and stretch.stride == 1:
             level_zigzag(old, stretch.first + 1, stretch.last + 1)
-            level_zigzag(old, minus + stretch.first, minus + stretch.last)
-        for i in range(stretch.first + 1, stretch.last):
-            along = i - stretch.first - 1
-            state, at = (
-                unsteady.states[interior.first_state + along],
-                interior.first_value + along * width - interior.first_term,
-            )
-            forward, backward, floor = old[i], old[minus + i], points.floor[i]
-            if points.low[i] == -math.inf:  # it is dry, and will start afresh from the flow that covers it
-                new[i + 1], new[minus + i - 1], state.flow = forward, backward, math.nan
-                continue
-            if math.isnan(state.flow):
-                state.flow, state.unsteady_loss = (
-                    admittance(stretch, bins, (forward - backward) / 2) * (forward - backward) / 2,
-                    0.0,
-                )
-                unsteady.values[at + interior.first_term : at + interior.first_creep] = 0.0
-            loss = _loss(unsteady, interior, state, at, stretch, bins, (forward - backward) / 2)
-            x = _above_floor(unsteady, interior, state, at, floor, (forward + backward) / 2, 2 * dt / stretch.impedance)
-            new[i + 1], new[minus + i - 1] = 2 * (floor + x) - backward - loss, 2 * (floor + x) - forward + loss
-            points.cavity[i] = state.gas if x < interior.cavity_pressure else 0.0
-            stretch.has_cavitated |= points.cavity[i] > 0
-            points.cavity_max[i] = max(points.cavity[i], points.cavity_max[i])
-            track(points, i, floor + x, step)
+            level_zigzag(old, half(old) + stretch.first, half(old) + stretch.last)
+        for start in range(0, count, _BLOCK):
+            _advance_block(pipes, interior, start, min(start + _BLOCK, count), step, dt)

@@ -10,16 +10,25 @@ from typing import Any
 import numpy as np
 
 from network.compiled import entry, hot, record
-from transient.loop.lanes import LANES
-from transient.loop.sweep import advance
+from transient.loop.lanes import MOST_LANES
+from transient.loop.sweep import advance, advance_chain
 
 WINDOW, WIDEST_WINDOW = 32, 64  # steps; the wider is for threads, which meet once in a window
 DEEP = 4 * WIDEST_WINDOW  # points; a shorter span does not run ahead
 LONGEST_SPAN = 16_384
 _TILE = 448
 
-# Interior points of one stretch. Only if it `may_cavitate` can it hold cavities, of which `cavities` are ahead.
-SPAN = record(first=np.int64, end=np.int64, stretch=np.int64, cavities=np.int64, may_cavitate=np.bool_, deep=np.bool_)
+# Interior points of one stretch, or a chain of short stretches that have the stride of that one. Only if it
+# `may_cavitate` can it hold cavities, of which `cavities` are ahead.
+SPAN = record(
+    first=np.int64,
+    end=np.int64,
+    stretch=np.int64,
+    cavities=np.int64,
+    may_cavitate=np.bool_,
+    deep=np.bool_,
+    is_chain=np.bool_,
+)
 
 
 @entry
@@ -32,34 +41,37 @@ def window_end(step: int, last: int, frame_stride: int, width: int) -> int:
 
 
 @entry
-def sweep_ahead(pipes: Any, spans: Any, opened: int, closes: int, dt: float) -> None:
+def sweep_ahead(pipes: Any, first_span: int, end_span: int, opened: int, closes: int, dt: float) -> None:
     """Take the middle of each deep span through the steps `opened` to `closes`. It narrows by a point each step."""
-    for index in range(len(spans)):
-        span = spans[index]
+    for index in range(first_span, end_span):
+        span = pipes.spans[index]
         span.cavities = 0
         span.deep &= not pipes.stretches[span.stretch].spreads
         if not span.deep:
             continue
         # Each tile slides back as the steps go on, so that it finds done all that it needs.
-        for tile in range(span.first & -LANES, span.end + LANES * (closes - opened), _TILE):
+        for tile in range(span.first & -MOST_LANES, span.end + MOST_LANES * (closes - opened), _TILE):
             for step in range(opened, closes + 1):
-                old, new = pipes.waves[step & 1], pipes.waves[1 - (step & 1)]
-                edge, start = LANES + step - opened, tile - LANES * (step - opened)
+                edge, start = MOST_LANES + step - opened, tile - MOST_LANES * (step - opened)
                 first, end = max(start, span.first + edge), min(start + _TILE, span.end - edge)
-                cavities = advance(old, new, pipes, span, first, end, step, dt)
+                cavities = advance(pipes, span, (step & 1, 1 - (step & 1)), first, end, step, dt)
                 span.cavities += cavities if step == closes else 0
 
 
 @hot
 def sweep_behind(pipes: Any, step: int, opened: int, closes: int, dt: float) -> None:
     """Take one step at every point that has not run ahead."""
-    edge = LANES + step - opened
+    edge = MOST_LANES + step - opened
     for index in range(len(pipes.spans)):
         span = pipes.spans[index]
         stretch, cavities = pipes.stretches[span.stretch], span.cavities
-        old, new = pipes.waves[stretch.old], pipes.waves[stretch.new]
-        for side in range(1 + span.deep):
-            first = span.end - edge if side else span.first
-            cavities += advance(old, new, pipes, span, first, first + edge if span.deep else span.end, step, dt)
+        rows = stretch.old, stretch.new
+        if span.is_chain:
+            cavities += advance_chain(pipes, span, rows, step, dt)
+        elif span.deep:
+            cavities += advance(pipes, span, rows, span.first, span.first + edge, step, dt)
+            cavities += advance(pipes, span, rows, span.end - edge, span.end, step, dt)
+        else:
+            cavities += advance(pipes, span, rows, span.first, span.end, step, dt)
         if step == closes or not span.deep:
             span.may_cavitate = cavities > 0

@@ -82,7 +82,7 @@ class Pockets:
         grid, nodal, steady, sites = self.grid, self.nodal, self.grid.steady, self.sites
         points, nodes, numbers = sites[: grid.size], sites[grid.size :], np.arange(grid.size)
         weights = grid.ports["weight"][grid.pipe]
-        points["node"], points["room"] = NONE, grid.rooms()[grid.pipe] * weights
+        points["node"], points["room"] = NONE, grid.rooms[grid.pipe] * weights
         points["vapour"] = np.interp(numbers, grid.survey_position, grid.survey.vapour_pressure)
         points["density"] = np.interp(numbers, grid.survey_position, grid.survey.density) * weights
         points["floor"], points["level"] = grid.floor, grid.floor - points["vapour"]
@@ -109,7 +109,7 @@ class Pockets:
         unsteady = self.pipes.unsteady
         for stretch, first in unsteady.interiors[["stretch", "first_state"]].tolist():
             inside = numbers[self.pipes.stretches["first"][stretch] + 1 : self.pipes.stretches["last"][stretch]]
-            points["gas"][inside] = unsteady.states["gas"].ctypes.data + unsteady.states.itemsize * (
+            points["gas"][inside] = unsteady.states.gas.ctypes.data + unsteady.states.gas.itemsize * (
                 first + np.arange(len(inside))
             )
 

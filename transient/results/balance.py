@@ -19,21 +19,22 @@ def stored_mass(grid: Grid, pipes: Pipes, nodal: NodalSystem, pockets: Pockets |
     rows = pipes.waves.reshape(len(pipes.waves), 2, -1)[:, :, : grid.size]
     is_used = np.arange(len(rows))[:, None, None] <= grid.fit.stride[grid.pipe]
     forward, backward = (rows * is_used).sum(axis=0) - rows[spent, :, np.arange(grid.size)].T
-    # A reach holds dt (C⁺ + C⁻)/2B for each row that is on its way. The slots that no wave travels to never change.
+    # A reach holds dt (C⁺ + C⁻)/2B for each row that is on its way.
     # No dot products here: they wake BLAS threads, which then spin against the time loop.
     weights = grid.ports["weight"][grid.pipe]
     per_wave = grid.dt * weights / (2 * grid.impedance)
     is_open, in_pockets = pockets.stored() if pockets else (np.zeros(grid.size, bool), 0.0)
-    per_wave[is_open] = per_wave[grid.last] = 0.0
+    per_wave[is_open] = per_wave[grid.last] = per_wave[grid.first[grid.lumped]] = 0.0
     in_reaches = (per_wave[:-1] * (forward[1:] + backward[:-1])).sum()
     per_end = grid.dt * ends["weight"] / (2 * pipes.stretches["impedance"][ends["stretch"]])
     per_end[is_open[np.column_stack([grid.first, grid.last - 1])[grid.elastic].ravel()]] = 0.0
     delayed = (per_end * ends["delay"] * ends["held"]).sum()
     in_lumps = (nodal.junctions["storage"] * nodal.nodes["pressure"]).sum()
-    cavities, states, done = pipes.points.cavity.copy(), pipes.unsteady.states, 0
-    for first, last in pipes.stretches[["first", "last"]][pipes.unsteady.interiors["stretch"]].tolist():
-        own, done = states[done : done + last - first - 1], done + last - first - 1
-        cavities[first + 1 : last] = own["gas"] - own["creep"]  # their gas holds their cavities
+    cavities, states = pipes.points.cavity.copy(), pipes.unsteady.states
+    for stretch, state in pipes.unsteady.interiors[["stretch", "first_state"]].tolist():
+        first, last = pipes.stretches[["first", "last"]][stretch].tolist()
+        own = slice(state, state + last - first - 1)
+        cavities[first + 1 : last] = states.gas[own] - states.creep[own]  # their gas holds their cavities
     missing = (cavities * weights).sum() + nodal.junctions["cavity"].sum()
     return float(in_reaches + delayed + in_lumps + in_pockets - missing)
 
