@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 _BYTECODE = tempfile.TemporaryDirectory(prefix="surgeline-bytecode-")
@@ -22,18 +23,25 @@ def best_of(repeats: int, job: Callable[[], object]) -> float:
     return min(times)
 
 
-def command(*arguments: str, folder: Path, cache: Path | None = None, worst: int = 0) -> tuple[float, float]:
+def command(
+    *arguments: str, folder: Path, cache: Path | None = None, worst: int = 0, cores: int = 0
+) -> tuple[float, float]:
     """Wall time in seconds and peak memory in MB of one `surgeline` command, on Unix.
 
-    `worst` is the highest exit status that is no failure.
+    `worst` is the highest exit status that is no failure. `cores` confines it to so many, on Linux.
     """
     environment = os.environ | ({"SURGELINE_CACHE": str(cache)} if cache else {})
     # An installation keeps Python's bytecode, whatever this shell says. The first command writes it.
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     environment.setdefault("PYTHONPYCACHEPREFIX", _BYTECODE.name)
+    confine = partial(os.sched_setaffinity, 0, sorted(os.sched_getaffinity(0))[:cores]) if cores else None
     start = time.perf_counter()
     with subprocess.Popen(
-        [sys.executable, "-m", "surgeline", *arguments], cwd=folder, env=environment, stdout=subprocess.DEVNULL
+        [sys.executable, "-m", "surgeline", *arguments],
+        cwd=folder,
+        env=environment,
+        stdout=subprocess.DEVNULL,
+        preexec_fn=confine,
     ) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if not 0 <= os.waitstatus_to_exitcode(status) <= worst:

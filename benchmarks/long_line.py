@@ -21,3 +21,11 @@ def long_line(**friction: object) -> surgeline.Case:
             },
         }
     )
+
+
+def one_pipe() -> surgeline.Case:
+    """1 km in 100 reaches; 2,000 steps."""
+    line = long_line(friction_factor=0.02)
+    pipe = line.pipes["p0"].replace(length="1 km", to="n10")
+    nodes = {name: line.nodes[name] for name in ("n0", "n10", "out")}
+    return line.replace(nodes=nodes, pipes={"p0": pipe}).updated({"scenarios.main.duration": "20 s"})

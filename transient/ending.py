@@ -24,7 +24,7 @@ from transient.model import Model
 from transient.refinement import FIT_TOLERANCE, USUAL_WORK, Refinement
 from transient.results.frame import steady_dataset
 from transient.results.log import add_log, lasting_changes
-from transient.results.sheet import ResultSheet
+from transient.results.sheet import ResultSheet, set_values
 from transient.scenario import Scenario
 from transient.simulation import Simulation, StoppedEarly, Transient
 from transient.watch import GROWTH, Watch
@@ -93,7 +93,7 @@ def _state(simulation: Simulation, means: Array) -> xr.Dataset:
         is_dry = simulation.pockets.is_dry_at(simulation.grid.position(points.pipe, points.fraction))
         state["was_part_full"] = "point", is_dry.astype(np.int8)
     for name, values in final.items():
-        state.variables[name].values = values
+        set_values(state, name, np.asarray(values))
     return state
 
 

@@ -140,6 +140,7 @@ class Simulation:
         self.transient, self.resolution, self.dt, self.step = transient, resolution, resolution.step, 0
         model, scenario, steady = transient.model, transient.scenario, transient.steady
         self.grid = grid = Grid(steady, resolution)
+        self._may_hide = (grid.fit.reaches == 0) | ((grid.fit.reaches < _BLURRED) & (grid.fit.delay > 0))
         self.pipes = grid.pack(grid.locate(model.probe_places.values())[1], scenario.unsteady_friction)
         prepared = prepare_devices(model, steady)
         self.nodal = nodal = NodalSystem(model, scenario, grid, prepared)
@@ -206,11 +207,13 @@ class Simulation:
         A pipe may be lumped while nothing beside it changes abruptly. A jump or a kink at its ends, in pressure or in
         flow, would ring in it with about the size that it has within one step.
         """
-        grid, jolts = self.grid, self.nodal.junctions["jolt"]
-        hidden = np.maximum(jolts[grid.ports["source"]], jolts[grid.ports["target"]])
-        impedances = [grid.conduits[index].impedance for index in grid.lumped]
-        hidden[grid.lumped] = np.maximum(hidden[grid.lumped], self.lumps["jolt"] * impedances)
-        hidden *= (grid.fit.reaches == 0) | ((grid.fit.reaches < _BLURRED) & (grid.fit.delay > 0))
+        grid, hidden = self.grid, np.zeros(len(self._may_hide))
+        if self._may_hide.any():
+            jolts = self.nodal.junctions["jolt"]
+            hidden = np.maximum(jolts[grid.ports["source"]], jolts[grid.ports["target"]])
+            impedances = grid.impedance[grid.first[grid.lumped]]
+            hidden[grid.lumped] = np.maximum(hidden[grid.lumped], self.lumps["jolt"] * impedances)
+            hidden *= self._may_hide
         return np.maximum(hidden, self.pockets.hidden_levels()) if self.pockets else hidden
 
     def run(

@@ -1,9 +1,11 @@
 """Watch a simulation that has no set end: how its extremes grow, and what its histories come to on average."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from network.compiled import entry
 from network.declare.table import Array
 from network.solver.port import NOWHERE
 from transient.extremes import LEAST_SWING
@@ -16,6 +18,18 @@ GROWTH = 0.003  # of the swing
 _FILLING = 0.01  # of the greatest flow
 _CLOSING = 0.003  # of a pocket
 _LOOKS = 8  # in each window
+
+
+@entry
+def _add_up(rows: Any, taken: int, count: int, start: Any, total: Any, moments: Any) -> None:
+    """Add rows to their `total` under a Hann window of `count`, and the first columns' rises and their squares."""
+    for index in range(len(rows)):
+        row, weight = rows[index], math.sin(math.pi * (taken + index + 0.5) / count) ** 2
+        for column in range(len(row)):
+            total[column] += weight * row[column]
+        for column in range(moments.shape[1]):
+            moments[0, column] += row[column] - start[column]
+            moments[1, column] += (row[column] - start[column]) ** 2
 
 
 class Watch:
@@ -53,6 +67,8 @@ class Watch:
 
     def _follow_void(self, voids: list[tuple[float, float]]) -> None:
         """From times and volumes in this window. A pocket that shrinks may collapse, however slowly it does."""
+        if not self.simulation.pockets:
+            return
         steady, ((start, first), *_, (before, last), (now, void)) = self.simulation.transient.steady, [voids[0], *voids]
         flow = max(
             np.abs(each.ports["flow"] / each.ports["density"]).max() for each in (steady, steady.normal_running())
@@ -61,7 +77,7 @@ class Watch:
         is_steady_fall = bool((np.diff(volumes) < 0).all()) and first - void > _CLOSING * void
         is_moving = abs(void - first) > _FILLING * flow * (now - start) and abs(void - first) > _CLOSING * void
         self.void_moves = int(np.sign(void - first)) * (is_steady_fall or is_moving) * (void > 0)
-        if (pockets := self.simulation.pockets) and pockets.sites["starved_for"].any():  # it is past judging
+        if self.simulation.pockets.sites["starved_for"].any():  # it is past judging
             self.void_moves = 0
             return
         if (
@@ -81,7 +97,7 @@ class Watch:
     @property
     def growth(self) -> Array:
         """How far any extreme has grown since each of the `times`."""
-        return np.array([(self.grown[-1] - before).max() for before in self.grown], float)
+        return np.array([np.maximum.reduce(self.grown[-1] - before) for before in self.grown], float)
 
     @property
     def is_grown(self) -> bool:
@@ -96,7 +112,7 @@ class Watch:
         """
         simulation, before, self.extremes = self.simulation, self.extremes, self._extremes()
         rises, pipes = self.extremes - before, len(simulation.grid.conduits)
-        crests = np.append(amplitude + mean, (amplitude - mean) * self.watched)
+        crests = np.concatenate([amplitude + mean, (amplitude - mean) * self.watched])
         if (sources := np.count_nonzero(simulation.log.counts)) > self.sources:  # a device has acted for the first time
             self.sources, self.stirred = int(sources), self.time
         stirred = max(self.stirred, last_order_ends(simulation.logic))
@@ -117,12 +133,8 @@ class Watch:
             moments, since = np.zeros((2, len(self.watched))), simulation.step
             while (before := simulation.step) < (last := first + count * look // _LOOKS):
                 simulation.advance(self.recorders, min(last, (before + 1) // len(rows) * len(rows) + len(rows) - 1))
-                steps = np.arange(before + 1, simulation.step + 1)
-                weights = np.sin(math.pi * (steps - first - 0.5) / count) ** 2
-                block = rows[steps[0] % len(rows) :][: len(steps)]
-                total += np.einsum("i,ij->j", weights, block)
-                rises = block[:, : len(self.watched)] - self.first[: len(self.watched)]
-                moments += rises.sum(axis=0), np.einsum("ij,ij->j", rises, rises)
+                block = rows[(before + 1) % len(rows) :][: simulation.step - before]
+                _add_up(block, before - first, count, self.first, total, moments)
             mean, square = moments / (last - since)
             voids.append((self.time, self._void))
             self._follow_void(voids)

@@ -73,6 +73,7 @@ def _blend(*weights: float) -> PumpFamily:
     return PumpFamily(rows[rows.any(axis=1)])
 
 
+@lru_cache(maxsize=64)
 def family(speed: float) -> PumpFamily:
     """For this specific speed."""
     return _blend(*shares(speed))

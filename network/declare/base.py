@@ -26,6 +26,7 @@ else:
 
 Name = Annotated[str, StringConstraints(min_length=1, pattern=r"^[^\x00-\x1f]*$")]
 _TAG = "\0"  # marks a union's tag in Pydantic's error locations, where it is no key of the user's
+PLAIN = frozenset({str, float, int, bool, type(None)})  # what holds nothing further
 _KIND_KEYS = ("type", "shape", "model")
 _PLAIN_WORDS = {
     "missing": "this key is required",
@@ -157,7 +158,7 @@ class Declaration(BaseModel, metaclass=_DeclarationType):
             return {}
         if isinstance(data, Mapping):
             for key in data:
-                if key not in cls.model_fields and key not in _file_keys(cls):
+                if key not in _all_keys(cls):
                     hint = "; inside {…} a decimal comma needs quotes" if str(key)[:1].isdigit() else ""
                     raise InputError(unknown("key", key, _file_keys(cls)) + hint, (key,))
         return data
@@ -165,8 +166,16 @@ class Declaration(BaseModel, metaclass=_DeclarationType):
 
 def given_keys(declaration: Declaration) -> dict[str, Any]:
     """The fields that were set, as opposed to left at their defaults."""
-    fields, were_set = type(declaration).model_fields, declaration.model_fields_set
-    return {name: getattr(declaration, name) for name in fields if name in were_set}
+    were_set = declaration.model_fields_set
+    return {name: value for name, value in declaration.__dict__.items() if name in were_set}
+
+
+def children_of(value: Any) -> Mapping[Any, Any]:
+    if isinstance(value, dict):
+        return value
+    if isinstance(value, tuple):
+        return dict(enumerate(value))
+    return value.__dict__ if isinstance(value, Declaration) else {}
 
 
 def in_reading_order(declaration: type[Declaration]) -> dict[str, FieldInfo]:
@@ -178,6 +187,11 @@ def in_reading_order(declaration: type[Declaration]) -> dict[str, FieldInfo]:
 @cache
 def _file_keys(declaration: type[Declaration]) -> tuple[str, ...]:
     return tuple(field.alias or name for name, field in declaration.model_fields.items())
+
+
+@cache
+def _all_keys(declaration: type[Declaration]) -> frozenset[str]:
+    return frozenset({*declaration.model_fields, *_file_keys(declaration)})
 
 
 class OneOf:
@@ -225,10 +239,14 @@ def under_atmosphere(value: Any, atmosphere: float) -> Any:
     """`value` with every pressure that was marked absolute or gauge converted with this atmosphere."""
     if isinstance(value, MarkedPressure):
         return value.under(atmosphere)
+    children = children_of(value)
+    changes = {
+        key: new
+        for key, child in children.items()
+        if type(child) not in PLAIN and (new := under_atmosphere(child, atmosphere)) is not child
+    }
+    if not changes:
+        return value
     if isinstance(value, Declaration):
-        return value.model_copy(update=under_atmosphere(given_keys(value), atmosphere))
-    if isinstance(value, dict):
-        return {key: under_atmosphere(item, atmosphere) for key, item in value.items()}
-    if isinstance(value, tuple):
-        return tuple(under_atmosphere(item, atmosphere) for item in value)
-    return value
+        return value.model_copy(update=changes)
+    return tuple({**children, **changes}.values()) if isinstance(value, tuple) else {**children, **changes}

@@ -1,5 +1,6 @@
 """Bring controllers to rest in the steady state: each meets its set point, or sits at the end of its range."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from network.errors import SolverError
 
 _TOLERANCE = 1e-4  # Pa
 _NUDGE = 1e-7
+_BRACKETED = 12  # rounds in which a lone controller may be solved within a bracket, which is quicker
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,12 @@ class Regulator:
     lowest: float
     apply: Callable[[float], None]
     error: Callable[[], float]
+
+
+def _within(sides: dict[bool, tuple[float, float]], guess: float) -> float:
+    """Newton's `guess` if it lies between the two sides, and otherwise the secant's."""
+    (one, above), (other, below) = sides[True], sides[False]
+    return guess if min(one, other) < guess < max(one, other) else one + (other - one) * above / (above - below)
 
 
 def regulate(regulators: Sequence[Regulator], balance: Callable[[], None]) -> None:
@@ -33,6 +41,7 @@ def regulate(regulators: Sequence[Regulator], balance: Callable[[], None]) -> No
 
     lowest = np.array([regulator.lowest for regulator in regulators])
     outputs, reach, before = np.ones_like(lowest), np.full_like(lowest, 0.25), np.zeros_like(lowest)
+    sides: dict[bool, tuple[float, float]] = {}  # the first output and its error, as last seen on each side of zero
     for round_ in range(500):
         error = errors(outputs)
         moving = np.flatnonzero(np.where(error > 0, outputs < 1, outputs > lowest) | (np.abs(error) <= _TOLERANCE))
@@ -48,7 +57,13 @@ def regulate(regulators: Sequence[Regulator], balance: Callable[[], None]) -> No
         # limit one flow it drives the slacker one to the end of its range.
         damping = np.diag(np.abs(error[moving]).max() / reach[moving])
         step = np.linalg.lstsq(response + damping, error[moving], rcond=None)[0]
-        outputs[moving] = np.clip(outputs[moving] + np.clip(step, -reach[moving], reach[moving]), lowest[moving], 1.0)
+        sides[bool(error[0] > 0)] = outputs[0], error[0]
+        if len(outputs) == 1 and len(sides) == 2 and round_ < _BRACKETED:
+            outputs[0] = _within(sides, outputs[0] + error[0] / (response[0, 0] or math.nan))
+        else:
+            outputs[moving] = np.clip(
+                outputs[moving] + np.clip(step, -reach[moving], reach[moving]), lowest[moving], 1.0
+            )
         before = error
     worst = regulators[moving[np.abs(error[moving]).argmax()]]
     raise SolverError(f"no steady state was found in which '{worst.name}' holds its set point")

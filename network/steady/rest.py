@@ -152,8 +152,9 @@ def unheld_pressures(steady: SteadyState, standing: Standing) -> list[Note]:
 
 
 def _pipes_in(steady: SteadyState, part: set[int]) -> list[str]:
-    names = list(steady.conduits)
-    return [names[at] for at in np.flatnonzero(np.isin(steady.ports["source"][: len(names)], list(part))).tolist()]
+    return [
+        name for name, source in zip(steady.conduits, steady.ports["source"].tolist(), strict=False) if source in part
+    ]
 
 
 def _part_shortfall(steady: SteadyState, part: set[int], standing_pressure: float) -> float:

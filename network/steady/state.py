@@ -64,7 +64,7 @@ class SteadyState:
         self._columns = np.array([conduit.as_column() for conduit in self.conduits.values()], RIGID_COLUMN.record)
         self.nodes, self.ports = self._pack_nodes(), self._pack_ports(settings)
         self.system, self.clusters = connect(self.nodes, self.ports, self.impedance)
-        self.bundle = Bundle(self.system)
+        self.bundle, self._pressures, self._flows = Bundle(self.system), self.nodes["pressure"], self.ports["flow"]
 
     def _take_batches(self) -> None:
         """Give each node its own liquid. Where two batches meet, the more volatile one boils first."""
@@ -139,10 +139,10 @@ class SteadyState:
         return self.ports[self.port_index[link]]
 
     def pressure(self, node: str) -> float:
-        return float(self.nodes["pressure"][self.node_index[node]])
+        return self._pressures.item(self.node_index[node])
 
     def flow(self, link: str) -> float:
-        return float(self.ports["flow"][self.port_index[link]])
+        return self._flows.item(self.port_index[link])
 
     def is_still(self, pipe: str) -> bool:
         conduit = self.conduits[pipe]

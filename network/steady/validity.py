@@ -90,7 +90,7 @@ def validity_warnings(steady: SteadyState) -> Iterator[Note]:
         text = "Hazen–Williams friction holds for water only and ignores this liquid's viscosity; give a roughness"
         yield warning("hazen_williams_not_water", "", text)
     for name, conduit in steady.conduits.items():
-        if np.abs(np.diff(conduit.elevation)).sum() > _LEEWAY * conduit.length:
+        if np.abs(conduit.elevation[1:] - conduit.elevation[:-1]).sum() > _LEEWAY * conduit.length:
             text = "it rises or falls by more than its length; check the units of both"
             yield warning("steeper_than_vertical", name, text)
         if abs(steady.flow(name)) > _FASTEST * conduit.density * conduit.area:

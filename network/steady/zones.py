@@ -33,12 +33,12 @@ class Level(NamedTuple):
 
 
 def _inlets(steady: SteadyState) -> dict[int, _Inlet]:
-    """By port."""
-    found = {}
-    for name, device in steady.network.behaviours.items():
-        if (ceiling := device.fills_to(name, steady)) is not None:
-            source, target, lift = steady.port(name)[["source", "target", "lift"]].item()
-            found[steady.port_index[name]] = _Inlet(source, target, lift, ceiling, device.is_one_way)
+    """By port. None count unless one of them reduces."""
+    devices, found = steady.network.behaviours, {}
+    ceilings = {name: each for name, device in devices.items() if (each := device.fills_to(name, steady)) is not None}
+    for name, ceiling in ceilings.items() if not all(map(math.isinf, ceilings.values())) else ():
+        source, target, lift = steady.port(name)[["source", "target", "lift"]].item()
+        found[steady.port_index[name]] = _Inlet(source, target, lift, ceiling, devices[name].is_one_way)
     return found
 
 
@@ -64,8 +64,7 @@ def _still_zones(steady: SteadyState, inlets: dict[int, _Inlet]) -> list[set[int
 
 def zone_levels(steady: SteadyState, shortfall: Callable[[set[int], bool], float]) -> list[Level]:
     """`shortfall` tells how far some nodes lie below the least that they may have, if a set point holds them or not."""
-    inlets = _inlets(steady)
-    if all(math.isinf(inlet.ceiling) for inlet in inlets.values()):
+    if not (inlets := _inlets(steady)):
         return []
     zones, pressure = _still_zones(steady, inlets), steady.nodes["pressure"]
     wanted, held = pressure.copy(), np.zeros(len(pressure), bool)

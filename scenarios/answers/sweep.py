@@ -13,6 +13,7 @@ from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.studies.sweep import law_of
 from scenarios.evaluation.evaluate import Progress
+from scenarios.report import colours
 from scenarios.report.blocks import MOST_ROWS, Block, Heading, Judged, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.report.display import Display, Unit, display
 from scenarios.report.sections.cells import NOTHING, listed
@@ -111,11 +112,11 @@ class SweepReport:
         broken, doubted = (np.isin(np.arange(len(y)), list(each[limit])) for each in (found.breaking, found.in_doubt))
         ranked = np.argsort(y)[: np.isfinite(y).sum()]
         drawn = np.isin(np.arange(len(y)), ranked[:: len(ranked) // _MOST_POINTS + 1])  # from the worst on
-        kinds = (~broken & ~doubted, "o", style.LOW), (doubted, "^", style.HIGH), (broken, "x", style.LIMIT)
+        kinds = (~broken & ~doubted, "o", colours.LOW), (doubted, "^", colours.HIGH), (broken, "x", colours.LIMIT)
         for members, marker, colour in kinds:
             chosen = drawn & members
             ax.plot(x[chosen], y[chosen], marker, color=colour, markersize=4, alpha=0.8)
-        ax.axhline(0, color=style.LIMIT, linewidth=0.8, linestyle="--")
+        ax.axhline(0, color=colours.LIMIT, linewidth=0.8, linestyle="--")
         if axis.parameter.log_uniform:
             ax.set_xscale("log")
         label = axis.name + (" (factor)" if axis.parameter.factor else f" ({across.label})" if across.label else "")

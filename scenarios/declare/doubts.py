@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from network.declare.base import Declaration
+from network.declare.base import PLAIN, Declaration, children_of
 from network.declare.table import Table
 from network.errors import Place
 from network.notes import Figure, Note, warning
-from scenarios.declare.variants import children_of
 
 # By key: the least and the most in SI, and the unit to state it in. Each is well beyond any pipeline's.
 _PLAUSIBLE = {
@@ -35,11 +34,9 @@ _PLAUSIBLE = {
 
 def doubts_in(value: Any, place: Place = ()) -> Iterator[Note]:
     for key, child in children_of(value).items():
-        if isinstance(child, Table):
-            yield from child.notes
-        elif not isinstance(child, str | float | None):
-            yield from doubts_in(child, (*place, key))
-        elif isinstance(child, float) and isinstance(value, Declaration) and key in _PLAUSIBLE:
+        if type(child) not in PLAIN and not isinstance(child, float):
+            yield from child.notes if isinstance(child, Table) else doubts_in(child, (*place, key))
+        elif key in _PLAUSIBLE and isinstance(child, float) and isinstance(value, Declaration):
             least, most, unit = _PLAUSIBLE[key]
             least = 5.0 if key == "density" and place[:1] == ("tracing",) else least  # that of a foam
             if not least <= child <= most:

@@ -4,17 +4,11 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
-from network.declare.base import Declaration, given_keys
+from network.declare.base import PLAIN, Declaration, children_of, given_keys
 from network.declare.quantities import AUTO
 from network.errors import InputError, Place, unknown
 
 D = TypeVar("D", bound=Declaration)
-
-
-def children_of(value: Any) -> Mapping[Any, Any]:
-    if isinstance(value, Declaration):
-        return value.__dict__
-    return dict(enumerate(value)) if isinstance(value, tuple) else value if isinstance(value, dict) else {}
 
 
 @cache
@@ -27,7 +21,7 @@ def _is_quantity(declaration: type[Declaration], key: str) -> bool:
 def autos(value: Any, place: Place = ()) -> Iterator[Place]:
     """The place of each `auto`, in the order of the declarations."""
     for key, child in children_of(value).items():
-        if not isinstance(child, str | float | None):
+        if type(child) not in PLAIN:
             yield from autos(child, (*place, key))
         elif child == AUTO and isinstance(value, Declaration) and _is_quantity(type(value), key):
             yield (*place, key)

@@ -12,6 +12,7 @@ from scenarios.evaluation.grid_error import by_limit
 from scenarios.evaluation.limits import Check, in_doubt, judge
 from transient.ending import Ending
 from transient.extremes import swing_of
+from transient.results.sheet import add_variable
 
 _AT_LIMIT = 1e-4  # of a limit; a controller whose set point is the limit only ever approaches it
 _NARROW = 0.05  # of the swing, or of a limit that is not on pressure
@@ -63,9 +64,9 @@ def add_final_pressures(result: xr.Dataset, state: xr.Dataset) -> None:
     sources = np.split(np.stack([given["chainage"].values, given["pressure_steady"].values]), starts[0], axis=1)
     for (at, pressure), points in zip(sources, np.split(np.arange(len(steady)), starts[1]), strict=True):
         along[points] = np.interp(found["chainage"].values[points], at, pressure)
-    about = {"units": "Pa", "long_name": "gauge pressure in the state in which the scenario ends"}
-    at_nodes = given["pressure"].values
-    result.update({"pressure_final": ("point", along, about), "node_pressure_final": ("node", at_nodes, about)})
+    about = "Pa", "gauge pressure in the state in which the scenario ends"
+    add_variable(result, "pressure_final", "point", along, *about)
+    add_variable(result, "node_pressure_final", "node", given["pressure"].values, *about)
 
 
 def recorded_final_checks(result: xr.Dataset, limits: Limits) -> list[Check]:

@@ -11,6 +11,7 @@ from scenarios.declare.limits import Limits
 from scenarios.evaluation.limits import Check, in_doubt, judge
 from transient.extremes import swing_of
 from transient.refinement import MOST_WORK, PROMISED, USUAL_WORK, Refinement
+from transient.results.sheet import set_values
 
 _OF_THE_WHOLE = (
     "maop",
@@ -61,7 +62,7 @@ def _padded(result: xr.Dataset) -> xr.Dataset:
     padded = result.copy()
     for prefix, pad in (("", along), ("node_", at_nodes)):
         for name, sign in ((f"{prefix}pressure_max", 1), (f"{prefix}pressure_min", -1)):
-            padded.variables[name].values = variables[name].values + sign * pad
+            set_values(padded, name, variables[name].values + sign * pad)
     return padded
 
 

@@ -115,7 +115,9 @@ class PressureMargins(NamedTuple):
 def _at_start(result: xr.Dataset, name: str) -> Array:
     """A variable in the steady state, which is a transient's first row."""
     variable = result.variables[name]
-    return (variable[0] if "time" in variable.dims else variable).values
+    if "time" not in variable.dims:
+        return variable.values
+    return variable.values[0] if variable._in_memory else variable[0].values  # noqa: SLF001
 
 
 def pressure_margins(result: xr.Dataset, limits: Limits) -> PressureMargins:
@@ -202,13 +204,14 @@ def largest_cavity(result: xr.Dataset, points: np.ndarray | bool = True, nodes: 
 
 def _worst(limit: str, result: xr.Dataset, found: Margins, on: str, judged: Array | bool = True) -> Check | None:
     """The check at the worst of the places that are `judged`, over the dimension `on`."""
-    margin, times, variables = np.where(judged, found.margin, np.nan), found.times, result.variables
-    if np.isnan(margin).all():
+    margin = found.margin if judged is True else np.where(judged, found.margin, np.nan)
+    if math.isnan(least := np.fmin.reduce(margin)):
         return None
-    ties = np.flatnonzero(margin <= np.nanmin(margin) + _ROUND_OFF)
+    (ties,), times, variables = (margin <= least + _ROUND_OFF).nonzero(), found.times, result.variables
+    names = variables["node" if on == "node" else "pipe"].values
     if on == "node" and found.upper and len(ties) > 1:  # name a header before the pump outlets at its pressure
         outlets = set(variables["link_to"].values[variables["link_type"].values == "pump"])
-        ties = np.array([at for at in ties if variables["node"].values[at] not in outlets] or ties)
+        ties = np.array([at for at in ties if names[at] not in outlets] or ties)
     at = ties[0] if times is None else ties[times[ties].argmin()]
     return Check(
         limit,
@@ -216,7 +219,7 @@ def _worst(limit: str, result: xr.Dataset, found: Margins, on: str, judged: Arra
         float(found.value[at]),
         float(found.allowed[at]),
         float(margin[at]),
-        str(variables["node" if on == "node" else "pipe"].values[at]),
+        str(names[at]),
         None if on == "node" else float(variables["chainage"].values[at]),
         None if times is None else float(times[at]),
     )
@@ -335,7 +338,7 @@ def judge(result: xr.Dataset, limits: Limits) -> list[Check]:
 
 
 def judge_throughput(steady: xr.Dataset, pipe: str, least: float) -> Check:
-    flow = float(steady["flow"].sel(link=pipe))
+    flow = float(steady.variables["flow"].values[steady.variables["link"].values == pipe][0])
     check = Check("throughput", flow >= least * (1 - 1e-9), flow, least, flow - least, pipe, units="m3/s")
     return _broken(check, warning("no_delivery", "", "the line delivers nothing")) if flow < _NO_FLOW else check
 

@@ -26,6 +26,7 @@ from scenarios.declare.line.line import stations_of, valves_of
 from scenarios.declare.line.valves import LineCheckValve, LineReducingValve
 from scenarios.evaluation.limits import least_pressures
 from transient.model import Model
+from transient.results.sheet import add_variable
 from transient.start import steady_state
 
 _RESERVE = 50e3  # Pa above the lower limits, as in any part that starts shut in
@@ -113,5 +114,5 @@ def add_standstill(case: CaseSpec, steady: xr.Dataset) -> None:
         level = max(min(level, gates.get(first, math.inf) + column.weight[first]), needed[first:last].max())
         pressure[column.points[first:last]] = level - column.weight[first:last]
     _into_branches(model, steady, pressure)
-    about = {"units": "Pa", "long_name": "gauge pressure in the line when it stands shut in and full"}
-    steady["pressure_standstill"] = "point", pressure, about
+    about = "gauge pressure in the line when it stands shut in and full"
+    add_variable(steady, "pressure_standstill", "point", pressure, "Pa", about)

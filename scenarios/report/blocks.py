@@ -60,6 +60,10 @@ class Plot:
     """In points, for a map. The page is 730 wide."""
 
 
+class Chart(Plot):
+    """A plot of lines and areas alone. `draw` is given a `Sketch`, which has those few calls of Matplotlib's."""
+
+
 @dataclass(frozen=True)
 class Player:
     """The pressure profile with a time slider."""

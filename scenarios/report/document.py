@@ -7,7 +7,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from scenarios.report.blocks import MOST_ROWS, Judged, ReportSection, ReportTable
+from scenarios.report.blocks import MOST_ROWS, Chart, Judged, Plot, ReportSection, ReportTable
+from scenarios.report.drawing import Drawing
+from scenarios.report.sketch_svg import draw_chart
 
 
 def _render(template: str, **values: Any) -> str:
@@ -21,9 +23,15 @@ def _render(template: str, **values: Any) -> str:
 
 def render_sections(title: str, headline: str, holds: bool, sections: Iterable[ReportSection]) -> str:
     """A page that opens with `headline`, marked as good or bad news by `holds`."""
-    from scenarios.report import svg
-
     numbers = count()
+
+    def draw(block: Plot) -> Drawing:
+        if isinstance(block, Chart):
+            return draw_chart(block)
+        from scenarios.report import svg
+
+        return svg.draw(block, next(numbers))
+
     return _render(
         "page.html",
         title=title,
@@ -31,7 +39,7 @@ def render_sections(title: str, headline: str, holds: bool, sections: Iterable[R
         holds=holds,
         sections=list(sections),
         version=version("surgeline"),
-        draw=lambda block: svg.draw(block, next(numbers)),
+        draw=draw,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from network.declare.table import Array
+from scenarios.report import colours
 from scenarios.report.blocks import Player
 from scenarios.report.path import Path
 from scenarios.report.plots import style
@@ -33,13 +34,13 @@ def player(path: Path, surge_allowance: float, most_values: int) -> Player:
     stride = math.ceil(result["profile_pressure"].size / most_values)
     frames = shown.pressure.of(result["profile_pressure"].values[::stride])
     guides = [
-        ("Steady", path["pressure_steady"], style.INK, ""),
-        ("MAOP", path["maop"], style.LIMIT, "4 2"),
-        ("Surge limit", path["maop"] * surge_allowance, style.LIMIT, "1 2"),
-        ("Vapour pressure", path["vapour_pressure"], style.VAPOUR, "6 2 1 2"),
+        ("Steady", path["pressure_steady"], colours.INK, ""),
+        ("MAOP", path["maop"], colours.LIMIT, "4 2"),
+        ("Surge limit", path["maop"] * surge_allowance, colours.LIMIT, "1 2"),
+        ("Vapour pressure", path["vapour_pressure"], colours.VAPOUR, "6 2 1 2"),
     ]
     if "pressure_limit" in result:
-        guides.append(("Least allowed", path["pressure_limit"], style.LIMIT, "6 2 1 2"))
+        guides.append(("Least allowed", path["pressure_limit"], colours.LIMIT, "6 2 1 2"))
     lines: list[dict[str, Any]] = [
         {"label": label, "shape": "line", "colour": colour, "dashes": dashes}
         | dict(zip("xy", _curve(path, pressure), strict=True))
@@ -61,13 +62,13 @@ def player(path: Path, surge_allowance: float, most_values: int) -> Player:
         "yRange": [low, high],
         "xLabel": path.x_label,
         "yLabel": style.titled("pressure", shown.pressure),
-        "colour": style.LOW,
-        "band": {"x": top[0] + bottom[0][::-1], "y": top[1] + bottom[1][::-1], "colour": style.BAND},
+        "colour": colours.LOW,
+        "band": {"x": top[0] + bottom[0][::-1], "y": top[1] + bottom[1][::-1], "colour": colours.BAND},
         "lines": lines,
         "stations": sorted(path.stations.items(), key=lambda station: station[1]),
         "legend": [
-            {"label": "Pressure", "shape": "line", "colour": style.LOW, "dashes": ""},
-            {"label": "Envelope", "shape": "area", "colour": style.BAND},
+            {"label": "Pressure", "shape": "line", "colour": colours.LOW, "dashes": ""},
+            {"label": "Envelope", "shape": "area", "colour": colours.BAND},
             *({key: value for key, value in line.items() if key not in ("x", "y")} for line in lines),
         ],
     }

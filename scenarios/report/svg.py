@@ -1,24 +1,26 @@
-"""Draw a figure block as SVG that can stand inside a page."""
+"""Draw a figure block with Matplotlib, as SVG that can stand inside a page."""
 
 import io
 import re
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib import figure, lines
 from matplotlib.colors import to_hex
 
+from scenarios.report import colours
 from scenarios.report.blocks import Plot
+from scenarios.report.drawing import ABOVE, BELOW, LEFT, RIGHT, Drawing, Key, size_of
 from scenarios.report.plots import style
 
 _STYLE = {
     "svg.fonttype": "none",
     "font.size": 9,
     "font.family": "DejaVu Sans",
-    "text.color": style.INK,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=style.SERIES),
-    "axes.edgecolor": style.MUTED,
+    "text.color": colours.INK,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=colours.SERIES),
+    "axes.edgecolor": colours.MUTED,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -29,27 +31,12 @@ _STYLE = {
     "xtick.major.size": 0,
     "ytick.major.size": 0,
 }
-_LEFT, _RIGHT, _BELOW, _ABOVE = 54, 14, 34, 16  # points
 _BELOW_MAP, _MAP_DPI = 48, 170
 _DASHES = {"--": "6 3", ":": "1.5 2.5", "-.": "7 2 1.5 2"}
 _MARKS, _WIDEST_LINE = {"s": "square", "^": "triangle"}, 4
 # The style sheet would apply to the whole page, and group ids would repeat from figure to figure.
 _UNWANTED = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"', re.S)
 _OUTLINE, _EXCESS = re.compile(r'<path d="[^"]*"'), re.compile(r"(?<=\.\d\d)\d+|\n")
-
-
-class Key(NamedTuple):
-    """An entry of a legend. The page sets these as text, so that any number of long names fit."""
-
-    label: str
-    shape: str
-    colour: str
-    dashes: str = ""
-
-
-class Drawing(NamedTuple):
-    svg: str
-    legend: list[Key]
 
 
 def _key(artist: Any, label: str) -> Key:
@@ -67,16 +54,15 @@ def _key(artist: Any, label: str) -> Key:
 
 def draw(block: Plot, number: int) -> Drawing:
     """`number` keeps this figure's ids apart from the others' on the page."""
-    width, height = (360, 200) if block.half else (730, 280)
-    height = block.height or height
+    width, height = size_of(block)
     defaults = {key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if not key.startswith("backend")}
     settings: Any = defaults | _STYLE | {"svg.hashsalt": str(number)}
     text = io.StringIO()
     with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")  # the browser does
         canvas = figure.Figure((width / 72, height / 72), frameon=False)
-        left, below = (_RIGHT, _BELOW_MAP) if block.height else (_LEFT, _BELOW)
-        inner = width - left - _RIGHT, height - below - _ABOVE
+        left, below = (RIGHT, _BELOW_MAP) if block.height else (LEFT, BELOW)
+        inner = width - left - RIGHT, height - below - ABOVE
         ax = canvas.add_axes((left / width, below / height, inner[0] / width, inner[1] / height), label=style.ON_PAGE)
         ax.locator_params(nbins=6 if block.half else 8, steps=[1, 2, 5, 10])
         ax.locator_params("x", nbins=6 if block.half else 10)

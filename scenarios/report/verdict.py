@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from network.notes import Note, as_line, merged, warning, within
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check
@@ -136,7 +138,7 @@ def run_warnings(run: RunResults) -> list[Note]:
     if skipped := [name for name, outcome in run.scenarios.items() if "time" not in outcome.result.dims]:
         wording = "not simulated, as the line starts below vapour pressure: {scenarios}"
         notes.append(warning("not_simulated", "", wording, scenarios=", ".join(skipped)))
-    if (missing := run.steady.result["maop"].isnull()).any():
+    if (missing := np.isnan(run.steady.result["maop"].values)).any():
         which = "no pipe has a maop, so" if missing.all() else "some pipes have no maop, so their"
         where = " along them" * (bool(missing.all()) and has_pressure_limit(run))
         notes.append(warning("no_maop", "", f"{which} high pressures{where} are not judged"))

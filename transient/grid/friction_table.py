@@ -13,7 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from network.compiled import entry, exponent, hot, kernel, record
 from network.piping.friction import COLEBROOK, CONSTANT, SWAMEE_JAIN, cell_at, cell_loss, transition_flow
-from transient.loop.lanes import LANES, any_of, bits_of, first, lane_of, rows_by_exponent, where
+from transient.loop.lanes import LANES, any_of, bits_of, by_exponent, first, lane_of, rows_at, where
 
 REGULAR = 50  # the first runs from zero and the last to infinity; the others span half an octave of the drive each
 BINS = REGULAR + 4  # the spare ones take the upper part of a bin that is split at a kink
@@ -84,9 +84,15 @@ def friction(stretch: Any, bins: Any, drive: float) -> float:
 
 
 @hot
-def friction_in_lanes(first_bin: Any, scale: Any, bins: Any, drive: Any) -> Any:
-    """As `friction`, for each lane. The stretch, which the first two arguments are of, may differ between them."""
-    rows = rows_by_exponent(bins, first_bin, REGULAR - 1, drive * drive * scale)
+def bins_in_lanes(first_bin: Any, scale: Any, drive: Any) -> Any:
+    """The regular bin of each lane. The stretch, which the first two arguments are of, may differ between them."""
+    return by_exponent(first_bin, REGULAR - 1, drive * drive * scale)
+
+
+@hot
+def friction_in_lanes(first_bin: Any, indices: Any, bins: Any, drive: Any) -> Any:
+    """As `friction`, for each lane, from what `bins_in_lanes` gave."""
+    rows = rows_at(bins, indices)
     loss, beyond = quintic(rows[2:], drive), bits_of(drive > rows[1])
     while beyond:
         lane, beyond = trailing_zeros(beyond), beyond & (beyond - 1)
@@ -102,7 +108,7 @@ def friction_near(stretch: Any, bins: Any, drive: Any, index: int) -> tuple[Any,
     b = bins[index]
     if not any_of((drive < b.low) | (drive > b.high)):
         return _value(b, drive), index
-    loss = friction_in_lanes(stretch.first_bin, stretch.scale, bins, drive)
+    loss = friction_in_lanes(stretch.first_bin, bins_in_lanes(stretch.first_bin, stretch.scale, drive), bins, drive)
     return loss, bin_of(stretch, bins, lane_of(drive, LANES - 1))
 
 

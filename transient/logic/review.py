@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from network.notes import Figure, Note, warning
 from transient.logic.events import Event
 from transient.logic.kernel import ALREADY_THERE, WITHOUT_POWER, Logic
@@ -15,9 +17,10 @@ def last_order_ends(logic: Logic) -> float:
     A trip, or a start on the motor's torque, is complete once it is given, though the rotor goes on changing speed.
     """
     actuators, pending = logic.actuators, logic.timed[logic.done[0] :]
-    ends = [0.0, *(actuators["start"] + actuators["over"]), *(pending["time"] + pending["over"])]
-    ends += (logic.set_points["time"] + logic.set_points["over"]).tolist()
-    for switch in logic.switches:
+    ends = [0.0, *(actuators["start"] + actuators["over"]).tolist()]
+    for orders in filter(len, (pending, logic.set_points)):
+        ends += (orders["time"] + orders["over"]).tolist()
+    for switch in logic.switches if np.isfinite(logic.switches["since"]).any() else ():
         if math.isfinite(switch["since"]):
             orders = logic.triggered[switch["first_order"] : switch["last_order"]]
             ends.append(switch["since"] + switch["delay"] + orders["over"].max())

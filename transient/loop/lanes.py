@@ -120,6 +120,11 @@ def every(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def every_whole(_: Any, value: Any) -> Any:
+    return _wholes(types.int32), lambda _, builder, __, args: _spread(builder, args[0])
+
+
+@intrinsic
 def bits_of(_: Any, flags: Any) -> Any:
     """The first lane is the lowest bit."""
 
@@ -217,37 +222,34 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
 
 
 @intrinsic
-def rows_by_exponent(_: Any, table: Any, start: Any, last: Any, keys: Any) -> Any:
-    """For each lane, the record at `start` + floor(log₂ key) + 1, kept within `start` to `start` + `last`.
-
-    A record is `MOST_LANES` floats. Gives each field across the lanes. `start` may differ between them.
-    """
+def by_exponent(_: Any, start: Any, last: Any, keys: Any) -> Any:
+    """For each lane, `start` + floor(log₂ key) + 1, kept within `start` to `start` + `last`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(args[3], ir.VectorType(ir.IntType(64), LANES))
+        bits = builder.bitcast(args[2], ir.VectorType(ir.IntType(64), LANES))
         index = builder.trunc(builder.lshr(bits, bits.type([52] * LANES)), _WHOLES)
         index, zero = builder.sub(index, _WHOLES([1022] * LANES)), _WHOLES([0] * LANES)
-        top = _spread(builder, builder.trunc(args[2], _INDEX))
+        top = _spread(builder, builder.trunc(args[1], _INDEX))
         index = builder.select(builder.icmp_signed("<", index, zero), zero, index)
         index = builder.select(builder.icmp_signed(">", index, top), top, index)
-        index = builder.add(index, args[1] if start == _wholes else _spread(builder, builder.trunc(args[1], _INDEX)))
-        parts = MOST_LANES // LANES
-        index = builder.mul(index, _WHOLES([MOST_LANES] * LANES))
-        floats = builder.bitcast(
-            context.make_array(table)(context, builder, args[0]).data, _FLOATS.element.as_pointer()
-        )
-        offsets = (
-            builder.zext(builder.extract_element(index, _INDEX(lane)), bits.type.element) for lane in range(LANES)
-        )
-        places = [builder.bitcast(builder.gep(floats, [offset]), _FLOATS.as_pointer()) for offset in offsets]
-        fields = []
-        for part in map(_INDEX, range(parts)):
+        return builder.add(index, args[0] if start == _wholes else _spread(builder, builder.trunc(args[0], _INDEX)))
+
+    return _wholes(start if start == _wholes else types.int64, types.int64, keys), generate
+
+
+@intrinsic
+def rows_at(_: Any, table: Any, indices: Any) -> Any:
+    """For each lane, its record of `MOST_LANES` floats. Gives each field across the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        records, fields = context.make_array(table)(context, builder, args[0]).data, []
+        rows = (builder.zext(builder.extract_element(args[1], _INDEX(lane)), ir.IntType(64)) for lane in range(LANES))
+        places = [builder.bitcast(builder.gep(records, [row]), _FLOATS.as_pointer()) for row in rows]
+        for part in map(_INDEX, range(MOST_LANES // LANES)):
             fields += _transposed(builder, [builder.load(builder.gep(place, [part]), align=8) for place in places])
         return context.make_tuple(builder, signature.return_type, fields)
 
-    return types.UniTuple(_floats, MOST_LANES)(
-        table, start if start == _wholes else types.int64, types.int64, keys
-    ), generate
+    return types.UniTuple(_floats, MOST_LANES)(table, indices), generate
 
 
 @hot

@@ -16,13 +16,23 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from network.compiled import hot, kernel, record
-from transient.grid.friction_table import BINS, admittance, bin_of, end_admittance, friction, friction_in_lanes, quintic
+from transient.grid.friction_table import (
+    BINS,
+    admittance,
+    bin_of,
+    bins_in_lanes,
+    end_admittance,
+    friction,
+    friction_in_lanes,
+    quintic,
+)
 from transient.loop.lanes import (
     LANES,
     any_of,
     bits_of,
     copysign,
     every,
+    every_whole,
     first,
     half,
     load,
@@ -108,28 +118,43 @@ def _in_one_bin(old: Any, new: Any, points: Any, b: Any, hold: float, i: int, en
 
 
 @hot
-def _in_any_bins(old: Any, new: Any, pipes: Any, table: Any, i: int, live: Any, step: int, may_cavitate: bool) -> int:
-    """The `live` lanes from point `i`, each in its own bin. Gives as bits those that are not all liquid.
+def _table(pipes: Any, stretch: Any, i: int, is_chain: bool) -> tuple[Any, Any, float]:
+    """The first bin, the scale and the yield pressure of the lanes from `i`. A point with no scale is not interior."""
+    if is_chain:
+        return load(pipes.first_bins, i), load(pipes.scales, i), 0.0
+    return every_whole(stretch.first_bin), every(stretch.scale), stretch.yield_pressure
 
-    `table` is the first bin, the scale and the yield pressure. A point with no scale is not interior.
-    """
-    points, (first_bin, scale, yield_pressure) = pipes.points, table
+
+@hot
+def _sliding(size: Any, hold: float) -> Any:
+    return maximum(size - 0.5 * hold, 0.0) if hold > 0 else size
+
+
+@hot
+def _bins_from(old: Any, table: Any, i: int) -> Any:
+    size = magnitude(0.5 * (load(old, i) - load(old, half(old) + i)))
+    return bins_in_lanes(table[0], table[1], _sliding(size, table[2]))
+
+
+@hot
+def _lanes_in_any_bins(
+    old: Any, new: Any, pipes: Any, table: Any, indices: Any, i: int, live: Any, step: int, may_cavitate: bool
+) -> int:
+    """The `live` lanes from point `i`, each in its own bin. Gives as bits those that are not all liquid."""
+    points, (first_bin, scale, hold) = pipes.points, table
     forward, backward = load(old, i), load(old, half(old) + i)
     drive, pressure = 0.5 * (forward - backward), 0.5 * (forward + backward)
-    d = size = magnitude(drive)
-    if yield_pressure > 0:
-        d = maximum(size - 0.5 * yield_pressure, 0.0)
-    loss = friction_in_lanes(first_bin, scale, pipes.bins, d)
-    loss = copysign(loss + 2.0 * (size - d) if yield_pressure > 0 else loss, drive)
+    d = _sliding(magnitude(drive), hold)
+    loss = friction_in_lanes(first_bin, indices, pipes.bins, d)
+    loss = copysign(loss + 2.0 * (magnitude(drive) - d) if hold > 0 else loss, drive)
     store_where(new, i + 1, live, forward - loss)
     store_where(new, half(old) + i - 1, live, backward + loss)
-    live = live & (scale > 0.0)
-    rises, falls = live & (pressure > load(points.high, i)), live & (pressure < load(points.low, i))
-    parted = live & (load(points.cavity, i) > 0.0) if may_cavitate else first(0)
-    if not any_of(rises | falls | parted):
+    rises, falls = pressure > load(points.high, i), pressure < load(points.low, i)
+    parted, live = load(points.cavity, i) > 0.0 if may_cavitate else first(0), live & (scale > 0.0)
+    if not any_of(live & (rises | falls | parted)):
         return 0
-    parted = parted | (falls & (pressure < load(points.floor, i)))
-    track_lanes(points, i, rises ^ (rises & parted), falls ^ (falls & parted), pressure, step)
+    parted = live & (parted | (falls & (pressure < load(points.floor, i))))
+    track_lanes(points, i, (live ^ parted) & rises, (live ^ parted) & falls, pressure, step)
     return bits_of(parted)
 
 
@@ -212,21 +237,31 @@ def _advance_parted(pipes: Any, span: Any, rows: tuple[int, int], i: int, lanes:
     return cavities
 
 
+@hot
+def _in_any_bins(
+    pipes: Any, span: Any, rows: tuple[int, int], i: int, end: int, step: int, dt: float, is_chain: bool
+) -> int:
+    """Gives how many of the points hold a cavity. Bins are found a set of lanes ahead, to save waiting."""
+    old, new, stretch = pipes.waves[rows[0]], pipes.waves[rows[1]], pipes.stretches[span.stretch]
+    coming, may_cavitate, cavities = _bins_from(old, _table(pipes, stretch, i, is_chain), i), span.may_cavitate, 0
+    while i < end:
+        table, following = _table(pipes, stretch, i, is_chain), (i + LANES) & -LANES
+        indices, coming = coming, _bins_from(old, _table(pipes, stretch, following, is_chain), following)
+        if i + LANES == following <= end:
+            parted = _lanes_in_any_bins(old, new, pipes, table, indices, i, first(LANES), step, may_cavitate)
+        else:
+            live = first(min(following, end) - i)
+            parted = _lanes_in_any_bins(old, new, pipes, table, indices, i, live, step, may_cavitate)
+        if parted:
+            cavities += _advance_parted(pipes, span, rows, i, parted, step, dt)
+        i = following
+    return cavities
+
+
 @kernel
 def advance_chain(pipes: Any, span: Any, rows: tuple[int, int], step: int, dt: float) -> int:
     """Many short stretches as one. What this writes for their ends is put right, or is never read."""
-    old, new, first_bins, scales = pipes.waves[rows[0]], pipes.waves[rows[1]], pipes.first_bins, pipes.scales
-    i, end, may_cavitate, cavities = span.first, span.end, span.may_cavitate, 0
-    while i < end:
-        table, count = (load(first_bins, i), load(scales, i), 0.0), min(LANES - (i & (LANES - 1)), end - i)
-        if count == LANES:
-            parted = _in_any_bins(old, new, pipes, table, i, first(LANES), step, may_cavitate)
-        else:
-            parted = _in_any_bins(old, new, pipes, table, i, first(count), step, may_cavitate)
-        if parted:
-            cavities += _advance_parted(pipes, span, rows, i, parted, step, dt)
-        i += count
-    return cavities
+    return _in_any_bins(pipes, span, rows, span.first, span.end, step, dt, True)
 
 
 @kernel
@@ -237,7 +272,7 @@ def advance(pipes: Any, span: Any, rows: tuple[int, int], i: int, end: int, step
     """
     old, new, points, bins = pipes.waves[rows[0]], pipes.waves[rows[1]], pipes.points, pipes.bins
     stretch, minus, cavities, may_cavitate = pipes.stretches[span.stretch], half(old), 0, span.may_cavitate
-    table = stretch.first_bin, every(stretch.scale), stretch.yield_pressure
+    mixed = 0
     while i < end:
         start = i
         b = bins[bin_of(stretch, bins, 0.5 * max(abs(old[i] - old[minus + i]) - stretch.yield_pressure, 0.0))]
@@ -248,13 +283,10 @@ def advance(pipes: Any, span: Any, rows: tuple[int, int], i: int, end: int, step
             if i < end and (may_cavitate or stretch.yield_pressure > 0 or b.low == 0):
                 i = _in_one_bin(old, new, points, b, stretch.yield_pressure, i, end, step, False)
         # Where one bin served only briefly, the next points are likely to be mixed too.
-        until = min(i + (1 if i - start >= _WORTH_ONE_BIN else _WORTH_ONE_BIN), end)
-        while i < until:
-            count = min(LANES - (i & (LANES - 1)), end - i)
-            parted = _in_any_bins(old, new, pipes, table, i, first(count), step, may_cavitate)
-            if parted:
-                cavities += _advance_parted(pipes, span, rows, i, parted, step, dt)
-            i += count
+        mixed = LANES if i - start >= _WORTH_ONE_BIN else max(2 * mixed, _WORTH_ONE_BIN)
+        until = min((i + mixed) & -LANES, end)
+        if i < until:
+            cavities, i = cavities + _in_any_bins(pipes, span, rows, i, until, step, dt, False), until
     if cavities:
         span.may_cavitate = True
     return cavities

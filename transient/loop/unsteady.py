@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from network.compiled import hot, kernel, record
-from transient.grid.friction_table import friction_in_lanes, friction_near
+from transient.grid.friction_table import friction_near
 from transient.loop.lanes import (
     LANES,
     after,
@@ -97,7 +97,7 @@ def _start_afresh(pipes: Any, interior: Any, along: int) -> None:
     """Points that have been dry take the flow that covers them, and have no past."""
     unsteady, stretch, state = pipes.unsteady, pipes.stretches[interior.stretch], interior.first_state + along
     before, drive = load(unsteady.states.flow, state), _drive(pipes.waves[stretch.old], stretch.first + 1 + along)
-    friction = friction_in_lanes(stretch.first_bin, stretch.scale, pipes.bins, magnitude(drive))
+    friction = friction_near(stretch, pipes.bins, magnitude(drive), stretch.first_bin)[0]
     flow, is_new = (drive - 0.5 * copysign(friction, drive)) * (1 / stretch.impedance), before != before
     store_where(unsteady.states.flow, state, is_new, flow)
     store_where(unsteady.states.unsteady_loss, state, is_new, 0.0)

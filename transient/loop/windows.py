@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from network.compiled import entry, hot, record
-from transient.loop.lanes import MOST_LANES
+from transient.loop.lanes import LANES, MOST_LANES
 from transient.loop.sweep import advance, advance_chain
 
 WINDOW, WIDEST_WINDOW = 32, 64  # steps; the wider is for threads, which meet once in a window
 DEEP = 4 * WIDEST_WINDOW  # points; a shorter span does not run ahead
 LONGEST_SPAN = 16_384
-_TILE = 448
+_TILE = {8: 448, 4: 640, 2: 1408}[LANES]  # points; narrow lanes are slow enough to be fed from the second cache
 
 # Interior points of one stretch, or a chain of short stretches that have the stride of that one. Only if it
 # `may_cavitate` can it hold cavities, of which `cavities` are ahead.

@@ -115,9 +115,9 @@ class Pockets:
 
     def _lay_reaches(self) -> None:
         grid, stretches, numbers = self.grid, self.pipes.stretches, self.numbers
-        own, counts = self.reaches[numbers], stretches["last"] - stretches["first"]
+        own, counts = np.zeros(len(numbers), REACH), stretches["last"] - stretches["first"]
         own["stretch"], own["pipe"] = np.arange(len(stretches)).repeat(counts), grid.pipe[numbers]
-        cells, lengths = grid.stretches.cells[own["stretch"]], (grid.stretches.length / counts)[own["stretch"]]
+        cells, lengths = grid.stretches.cells.take(own["stretch"]), (grid.stretches.length / counts)[own["stretch"]]
         pairs, ends = np.column_stack([numbers, numbers + 1]), np.full(grid.size, NONE)
         ends[np.column_stack([grid.first, grid.last])[grid.elastic].ravel()] = np.arange(len(self.pipes.ends))
         levels = self.sites["level"][: grid.size].copy()
@@ -137,7 +137,8 @@ class Pockets:
             POLYTROPIC,
         )
         own["steadying"] = _steadying(fall)
-        self.reaches[numbers] = own
+        whole = np.dtype((np.void, REACH.itemsize))  # or NumPy would copy them field by field
+        self.reaches.view(whole)[numbers] = own.view(whole)
         sides, at = (2 * pairs[:, :1] + [0, 1]).ravel(), own["sites"].ravel()
         self._sides, counts = (
             sides[np.argsort(at, kind="stable")].astype(np.int32),
@@ -239,16 +240,16 @@ class Pockets:
     def extremes(self) -> Points:
         """The grid's, with those of the dry points."""
         points, sites = self.pipes.points, self.sites[: self.grid.size]
-        is_dry, pockets = np.isinf(points.low), self.pockets[sites["pocket"]]
+        is_dry, own = np.isinf(points.low), sites["pocket"]
         found = points._replace(
             cavity_max=np.maximum(points.cavity_max, sites["cavity_max"] / self.grid.ports["weight"][self.grid.pipe])
         )
         for key, sign in (("high", 1), ("low", -1)):
-            latest = pockets[key] + sites["level"]
+            latest = self.pockets[key][own] + sites["level"]
             is_newer = sign * (latest - sites[key]) > 2 * PLATEAU
             value, when = (
                 np.where(is_newer, latest, sites[key]),
-                np.where(is_newer, pockets[f"{key}_step"], sites[f"{key}_step"]),
+                np.where(is_newer, self.pockets[f"{key}_step"][own], sites[f"{key}_step"]),
             )
             changes = {
                 key: np.where(is_dry, value, getattr(points, key)),
@@ -259,8 +260,9 @@ class Pockets:
 
     def least_gas(self) -> Array:
         """At each grid point, the lowest pressure that it has had while dry; or infinity."""
-        sites = self.sites[self.site_of]
-        return np.minimum(sites["least_gas"], np.where(sites["is_dry"], self.pockets["low"][sites["pocket"]], np.inf))
+        sites = self.sites
+        now = np.where(sites["is_dry"], self.pockets["low"][sites["pocket"]], np.inf)
+        return np.minimum(sites["least_gas"], now)[self.site_of]
 
     def is_dry_at(self, positions: Array) -> np.ndarray:
         return self.sites["is_dry"][self.site_of[np.rint(positions).astype(np.int64)]]

@@ -107,8 +107,13 @@ class Writer:
             raise self._target.failure
 
     def finish(self, dataset: xr.Dataset) -> None:
+        from transient.results.plain_netcdf import is_plain, write_plain
+
         with self.writing() as file:
-            dataset.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))
+            if not file.dimensions and is_plain(dataset):
+                write_plain(file._h5file, dataset)  # noqa: SLF001
+            else:
+                dataset.dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))
             self.close()
 
     def close(self) -> None:

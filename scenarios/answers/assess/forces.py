@@ -15,6 +15,7 @@ from scenarios.evaluation.evaluate import Progress
 from scenarios.output.export.files import LONGEST_STEM
 from scenarios.output.export.sheet import ExportTable, headed
 from scenarios.output.names import file_stem
+from scenarios.report import colours
 from scenarios.report.blocks import Block, Bullets, Judged, Plot, ReportSection, ReportTable
 from scenarios.studies.assess.forces.momentum import LEAST_REACHES
 from scenarios.studies.assess.forces.study import ForceFindings, find_forces
@@ -107,7 +108,7 @@ def _draw(
 
     each = found.scenarios[name]
     within = (each.time >= window[0]) & (each.time <= window[1])
-    for run, colour in zip(runs, style.SERIES, strict=False):
+    for run, colour in zip(runs, colours.SERIES, strict=False):
         force = each.force[within, list(found.runs).index(run)]
         style.line(ax, each.time[within], shown.line.force.of(force), run, color=colour)
     style.finish(ax, "Time (s)", style.titled("force", shown.line.force))

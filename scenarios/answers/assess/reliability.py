@@ -7,6 +7,7 @@ from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
 from scenarios.evaluation.evaluate import Progress
+from scenarios.report import colours
 from scenarios.report.blocks import Block, Bullets, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.report.display import US, Display, Unit, display_for
 from scenarios.studies.assess.reliability.installation import Item, State
@@ -115,7 +116,7 @@ def _draw_losses(found: ReliabilityFindings, shown: Display, ax: Any) -> None:
     from scenarios.report.plots import style
 
     yearly, losses = _yearly(shown), found.losses()[:_MOST_BARS][::-1]
-    ax.barh(range(len(losses)), [yearly.of(flow) for _, flow in losses], 0.35, color=style.LOW)
+    ax.barh(range(len(losses)), [yearly.of(flow) for _, flow in losses], 0.35, color=colours.LOW)
     for row, (item, _) in enumerate(losses):  # above the bars, since the page's margin is too narrow for names
         ax.annotate(_named(item), (0, row + 0.175), (4, 3), textcoords="offset points", parse_math=False)
     style.finish(ax, f"Lost a year ({yearly.label})", "")

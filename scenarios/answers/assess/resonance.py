@@ -12,6 +12,7 @@ from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
 from scenarios.evaluation.evaluate import Progress, steady_outcome, warnings_in
+from scenarios.report import colours
 from scenarios.report.blocks import Block, Bullets, Plot, ReportSection, ReportTable
 from scenarios.studies.assess.resonance import Curves, ResonanceFindings, find_resonances
 
@@ -80,12 +81,15 @@ def _draw(found: ResonanceFindings, node: int, shown: PipeworkUnits, ax: Any) ->
     for curves, label, colour in ((found.bare, "Without dampers", 1), (found.installed, "As installed", 0)):
         if curves:
             ax.loglog(
-                found.frequencies, per_flow * np.abs(curves.response[:, node]), color=style.SERIES[colour], label=label
+                found.frequencies,
+                per_flow * np.abs(curves.response[:, node]),
+                color=colours.SERIES[colour],
+                label=label,
             )
     for harmonic in found.harmonics[
         (found.harmonics >= found.frequencies[0]) & (found.harmonics <= found.frequencies[-1])
     ]:
-        ax.axvline(harmonic, color=style.INK, linewidth=0.8, linestyle=":", label="Harmonics of the source")
+        ax.axvline(harmonic, color=colours.INK, linewidth=0.8, linestyle=":", label="Harmonics of the source")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")

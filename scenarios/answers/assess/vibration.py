@@ -12,6 +12,7 @@ from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
 from scenarios.evaluation.evaluate import Progress, warnings_in
+from scenarios.report import colours
 from scenarios.report.blocks import Block, Bullets, Judged, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.studies.assess.vibration.pulsation import LEAST_PERIODS, LEAST_SAMPLES
 from scenarios.studies.assess.vibration.spans import SolvedSpan
@@ -95,13 +96,13 @@ def _overview(found: VibrationFindings, shown: PipeworkUnits) -> ReportTable:
 def _draw(found: VibrationFindings, name: str, shown: PipeworkUnits, ax: Any) -> None:
     from scenarios.report.plots import style
 
-    for (scenario, shaken), colour in zip(found.scenarios.items(), cycle(style.SERIES)):
+    for (scenario, shaken), colour in zip(found.scenarios.items(), cycle(colours.SERIES)):
         ax.plot(found.frequencies, shown.pulsation.of(shaken.spans[name].spectrum), color=colour, label=scenario)
     for mode in found.spans[name].modes:
         edges = mode.frequency * (1 - found.band), mode.frequency * (1 + found.band)
-        ax.axvspan(*edges, color=style.BAND, zorder=0)
-        ax.axvline(mode.frequency, color=style.INK, linewidth=0.8, label="The span's frequencies")
-    ax.axhline(shown.pulsation.of(found.threshold), color=style.LIMIT, linestyle="--", linewidth=1, label="Threshold")
+        ax.axvspan(*edges, color=colours.BAND, zorder=0)
+        ax.axvline(mode.frequency, color=colours.INK, linewidth=0.8, label="The span's frequencies")
+    ax.axhline(shown.pulsation.of(found.threshold), color=colours.LIMIT, linestyle="--", linewidth=1, label="Threshold")
     ax.set_xscale("log")
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")

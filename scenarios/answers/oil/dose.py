@@ -13,6 +13,7 @@ from scenarios.case import Case
 from scenarios.declare.assembly import located
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.limits import verdict_of
+from scenarios.report import colours
 from scenarios.report.blocks import Block, Heading, Judged, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.report.display import US, Display, Unit, display_for
 from scenarios.report.verdict import VERDICTS
@@ -86,12 +87,14 @@ def _draw_curve(found: DoseFindings, shown: Display, ax: Any) -> None:
 
     ppm, flow = np.array(list(found.curve)) / PPM, shown.flow.of(found.dataset()["throughput"].values)
     broken = np.array([not (each and all(check.holds for check in each.checks[:-1])) for each in found.curve.values()])
-    ax.plot(ppm, flow, color=style.LOW, label="Steady throughput")
-    ax.axhline(shown.flow.of(found.target), color=style.MUTED, linestyle="--", linewidth=1, label="Target")
+    ax.plot(ppm, flow, color=colours.LOW, label="Steady throughput")
+    ax.axhline(shown.flow.of(found.target), color=colours.MUTED, linestyle="--", linewidth=1, label="Target")
     if broken.any():
-        ax.plot(ppm[broken], flow[broken], "o", color=style.LIMIT, markersize=4, label="Another steady limit is broken")
+        ax.plot(
+            ppm[broken], flow[broken], "o", color=colours.LIMIT, markersize=4, label="Another steady limit is broken"
+        )
     if found.dose is not None:
-        ax.plot(found.dose / PPM, shown.flow.of(found.throughput), "o", color=style.INK, label="Least dose")
+        ax.plot(found.dose / PPM, shown.flow.of(found.throughput), "o", color=colours.INK, label="Least dose")
     style.finish(ax, "Dose (ppm)", style.titled("throughput", shown.flow))
 
 
@@ -105,10 +108,10 @@ def _draw_psi(psi: Psi, most: float, ax: Any) -> None:
             within = np.linspace(ppm.min(), ppm.max(), 100)
             ax.plot(within, FORMS[fit.form].at(fit.coefficients, within), linewidth=0.9, label=fit.form.capitalize())
     ax.plot(
-        doses, [psi_at(psi, dose * PPM) for dose in doses], color=style.INK, label=f"{psi.form.capitalize()}, as used"
+        doses, [psi_at(psi, dose * PPM) for dose in doses], color=colours.INK, label=f"{psi.form.capitalize()}, as used"
     )
     if ppm.size:
-        ax.plot(ppm, measured, "o", color=style.HIGH, label="Field data")
+        ax.plot(ppm, measured, "o", color=colours.HIGH, label="Field data")
     style.finish(ax, "Dose (ppm)", "ψ")
 
 

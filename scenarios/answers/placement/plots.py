@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from scenarios.declare.line.line import route_ends
 from scenarios.evaluation.run import RunResults
+from scenarios.report import colours
 from scenarios.report.display import Display
 from scenarios.report.plots import style
 from scenarios.report.plots.along import gradient
@@ -15,8 +16,8 @@ _KEEP_OUT = "#f3c9c3"
 
 
 def _kinds(answer: PlacementFindings) -> list[tuple[str, str, Placed]]:
-    moving = [("Transient limits", style.HIGH, answer.transient.placed)] if answer.transient else []
-    return [("Steady limits", style.LOW, answer.steady), *moving]
+    moving = [("Transient limits", colours.HIGH, answer.transient.placed)] if answer.transient else []
+    return [("Steady limits", colours.LOW, answer.steady), *moving]
 
 
 def _ground(ax: Axes, answer: PlacementFindings, shown: Display) -> None:
@@ -27,7 +28,7 @@ def _ground(ax: Axes, answer: PlacementFindings, shown: Display) -> None:
             ax.axvspan(start, end, color=_KEEP_OUT, alpha=0.45, linewidth=0, label="Keep-out", zorder=0.5)
     if answer.problem.sites:
         x = shown.chainage.of(np.array(answer.problem.sites))
-        ax.plot(x, 0.015 + 0 * x, "^", ms=4, color=style.MUTED, transform=ax.get_xaxis_transform(), label="Site")
+        ax.plot(x, 0.015 + 0 * x, "^", ms=4, color=colours.MUTED, transform=ax.get_xaxis_transform(), label="Site")
     ax.set_xlim(limits)
 
 
@@ -47,7 +48,9 @@ def ranges(ax: Axes, answer: PlacementFindings, shown: Display) -> None:
             ax.fill_between(x, row - 0.1, row + 0.1, color=colour, alpha=0.75, linewidth=0.8, label=label)
         if placed.ranges:
             x, rows = unit.of(np.array([placed.layout[name] for name in names])), np.arange(len(names)) + shift
-            ax.plot(x, rows, "o", color=style.INK, markerfacecolor="white", ms=5, clip_on=False, label="Best position")
+            ax.plot(
+                x, rows, "o", color=colours.INK, markerfacecolor="white", ms=5, clip_on=False, label="Best position"
+            )
     ax.set_xlim(*map(unit.of, route_ends(answer.problem.line)))
     _ground(ax, answer, shown)
     style.finish(ax, style.titled("chainage", unit), "")
@@ -68,9 +71,9 @@ def margin_curve(ax: Axes, answer: PlacementFindings, name: str, shown: Display)
         breaks = 1 + np.flatnonzero(np.diff(spans))  # no line is drawn across ground that was not tried
         x, margin = (np.insert(each, breaks, np.nan) for each in (x, margin))
         ax.plot(unit.of(x), margin, "o-", color=colour, markersize=2.5, linewidth=1.1, label=label)
-    ax.axhline(0, color=style.LIMIT, linewidth=0.8, linestyle="--")
+    ax.axhline(0, color=colours.LIMIT, linewidth=0.8, linestyle="--")
     label = "Chosen" if answer.final.feasible else "Least bad"
-    ax.axvline(unit.of(answer.final.layout[name]), color=style.INK, linewidth=0.8, linestyle=":", label=label)
+    ax.axvline(unit.of(answer.final.layout[name]), color=colours.INK, linewidth=0.8, linestyle=":", label=label)
     _ground(ax, answer, shown)
     style.finish(ax, style.titled("chainage", unit), "Worst margin (%)")
     if answer.final.feasible and lowest < (floor := -max(3 * highest, 10.0)):

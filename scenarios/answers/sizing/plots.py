@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from scenarios.answers.sizing.words import LABELS, unit_of
 from scenarios.evaluation.run import RunResults
+from scenarios.report import colours
 from scenarios.report.display import Display
 from scenarios.report.path import Path
 from scenarios.report.plots import style
@@ -48,11 +49,11 @@ def against_size(ax: Axes, search: Search, at: int, extreme: str, shown: Display
     x = unit.of(np.array([point[at] for point in points], float))
     y = shown.pressure.of(np.array([getattr(search.trials[point], extreme) for point in points]))
     holds, chosen = np.array([search.trials[point].holds for point in points]), points.index(design)
-    ax.plot(x, y, color=style.MUTED, linewidth=0.8)
-    for which, label, colour in ((holds, "Every limit holds", _HOLDS), (~holds, "A limit is broken", style.LIMIT)):
+    ax.plot(x, y, color=colours.MUTED, linewidth=0.8)
+    for which, label, colour in ((holds, "Every limit holds", _HOLDS), (~holds, "A limit is broken", colours.LIMIT)):
         if which.any():
             ax.plot(x[which], y[which], "o", color=colour, markersize=3, label=label)
-    ax.axvline(x[chosen], color=style.INK, lw=0.8, linestyle=":", label="Design" if holds[chosen] else "Least bad")
+    ax.axvline(x[chosen], color=colours.INK, lw=0.8, linestyle=":", label="Design" if holds[chosen] else "Least bad")
     if len(positive := x[x > 0]) and positive[-1] > 200 * positive[0]:
         ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(positive[0])))
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
@@ -76,7 +77,7 @@ def precharge_map(ax: Axes, search: Search, survey: SizeSurvey, shown: Display) 
             x, y = column + np.array([-0.49, 0.49, 0.49, -0.49]), row + np.array([-0.46, -0.46, 0.46, 0.46])
             ax.fill(x, y, facecolor=colour, linewidth=0, label=label)
             if point == design:
-                ax.plot([*x, x[0]], [*y, y[0]], color=style.INK, label="Design" if trial.holds else "Least bad")
+                ax.plot([*x, x[0]], [*y, y[0]], color=colours.INK, label="Design" if trial.holds else "Least bad")
             ax.text(column, row, text, ha="center", va="center", fontsize=7.5)
     style.finish(ax, "Elements", style.titled("precharge", shown.pressure))
     ax.set_xticks(range(len(survey.sizes)), [f"{count:g}" for count in survey.sizes])
@@ -89,9 +90,9 @@ def travel(ax: Axes, travels: Sequence[Travel]) -> None:
     """Of one damper."""
     for at, each in enumerate(travels):
         ax.fill_between([at - 0.15, at + 0.15], 100 * each.least, 100 * each.most, color="#9fd0ee", label="Travel")
-    ax.plot([100 * each.steady for each in travels], "o", color=style.INK, markersize=4, label="At the start")
-    ax.axhline(100 * travels[0].allowed, color=style.LIMIT, linestyle="--", linewidth=1, label="Least allowed")
-    ax.axhline(100 * travels[0].stop, color=style.MUTED, linestyle="-.", linewidth=1, label="Outer stop")
+    ax.plot([100 * each.steady for each in travels], "o", color=colours.INK, markersize=4, label="At the start")
+    ax.axhline(100 * travels[0].allowed, color=colours.LIMIT, linestyle="--", linewidth=1, label="Least allowed")
+    ax.axhline(100 * travels[0].stop, color=colours.MUTED, linestyle="-.", linewidth=1, label="Outer stop")
     style.finish(ax, "Scenario", "Gas volume (% of natural)")
     names = [each.scenario if len(travels) <= 4 else str(at + 1) for at, each in enumerate(travels)]
     ax.set_xticks(range(len(travels)), names, parse_math=False)

@@ -1,19 +1,24 @@
 """Plots along the path: envelopes, the hydraulic gradient, and the profile at one time."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 
 from network.declare.table import Array
 from network.errors import InputError
 from scenarios.declare.limits import Limits
+from scenarios.report import colours
 from scenarios.report.path import Path
 from scenarios.report.plots import style
-from scenarios.report.plots.thin import thin
+from scenarios.report.plots.thin import peaks, thin
+from scenarios.report.sketch import Sketch, names_that_fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _VISIBLE = 0.005  # of the range of pressure
 
@@ -62,7 +67,7 @@ def profile(
     x = path.shown.chainage.of(result["distance"].values[result["profile_point"].values])
     pressure = path.shown.pressure.of(result["profile_pressure"].values[frame])
     _band(ax, path, False, "Envelope")
-    style.line(ax, x, pressure, f"At {path.shown.time.text(times[frame])}", color=style.LOW, zorder=3)
+    style.line(ax, x, pressure, f"At {path.shown.time.text(times[frame])}", color=colours.LOW, zorder=3)
     return _frame(ax, path, allowance_of(result, surge_allowance), as_head=False)
 
 
@@ -70,14 +75,17 @@ def overlay(
     steady: xr.Dataset, results: Mapping[str, xr.Dataset], ax: Axes, units: str, surge_allowance: float, as_head: bool
 ) -> Axes:
     """The envelopes of several scenarios together, each in its own colour while the colours last."""
-    apart = len(results) <= len(style.SERIES)
+    apart = len(results) <= len(colours.SERIES)
     for index, (name, result) in enumerate(results.items()):
         path = Path(result, units)
-        for variable, label, colour in (("pressure_max", "Highest", style.HIGH), ("pressure_min", "Lowest", style.LOW)):
-            label, colour = (name, style.SERIES[index]) if apart else (label, colour)
+        for variable, label, colour in (
+            ("pressure_max", "Highest", colours.HIGH),
+            ("pressure_min", "Lowest", colours.LOW),
+        ):
+            label, colour = (name, colours.SERIES[index]) if apart else (label, colour)
             style.line(ax, path.x, path.scaled(path[variable], as_head), label, color=colour, linewidth=1.0)
         if _settles_elsewhere(path):
-            label, colour = (f"{name}, final", style.SERIES[index]) if apart else ("Final", style.FINAL)
+            label, colour = (f"{name}, final", colours.SERIES[index]) if apart else ("Final", colours.FINAL)
             final = path.scaled(path["pressure_final"], as_head)
             style.line(ax, path.x, final, label, color=colour, linewidth=0.8, linestyle="--")
         _cavities(ax, path, as_head)
@@ -95,23 +103,17 @@ def _along(path: Path, ax: Axes, surge_allowance: float | None, as_head: bool) -
         _part_full(ax, path)
         return _frame(ax, path, None, as_head)
     _band(ax, path, as_head)
-    style.line(ax, path.x, path.scaled(path["pressure_max"], as_head), "Highest", color=style.HIGH)
-    style.line(ax, path.x, path.scaled(path["pressure_min"], as_head), "Lowest", color=style.LOW)
+    style.line(ax, path.x, path.scaled(path["pressure_max"], as_head), "Highest", color=colours.HIGH)
+    style.line(ax, path.x, path.scaled(path["pressure_min"], as_head), "Lowest", color=colours.LOW)
     _cavities(ax, path, as_head)
     _part_full(ax, path)
     return _frame(ax, path, allowance_of(path.result, surge_allowance), as_head)
 
 
-def _area(ax: Axes, outline: Array, **looks: Any) -> PolyCollection:
-    # `ax.fill` finds its extent segment by segment in Python, which takes longer than the rest of the plot.
-    area = PolyCollection([outline.T], **looks)
-    ax.add_collection(area)
-    return area
-
-
 def _band(ax: Axes, path: Path, as_head: bool, label: str = "") -> None:
-    high, low = (np.array(thin(path.x, path.scaled(path[f"pressure_{end}"], as_head))) for end in ("max", "min"))
-    _area(ax, np.hstack([high, low[:, ::-1]]), color=style.BAND, linewidth=0, label=label, zorder=0.3)
+    high, low = (path.scaled(path[f"pressure_{end}"], as_head) for end in ("max", "min"))
+    kept = np.union1d(peaks(path.x, high), peaks(path.x, low))
+    ax.fill_between(path.x[kept], high[kept], low[kept], facecolor=colours.BAND, linewidth=0, label=label, zorder=0.3)
 
 
 def _cavities(ax: Axes, path: Path, as_head: bool) -> None:
@@ -122,10 +124,10 @@ def _cavities(ax: Axes, path: Path, as_head: bool) -> None:
         for first, last in at_start:
             drained &= (path.x < first) | (path.x > last)
         for first, last in _runs(path, drained):
-            ax.axvspan(first, last, color=style.VAPOUR, alpha=0.08, linewidth=0, label="Drains in the transient")
+            ax.axvspan(first, last, color=colours.VAPOUR, alpha=0.08, linewidth=0, label="Drains in the transient")
     if parted.any():
         x, y = thin(path.x[parted], path.scaled(path["vapour_pressure"], as_head)[parted], 100)
-        ax.plot(x, y, "o", color=style.VAPOUR, markersize=3.5, label="Cavity", zorder=4, clip_on=False)
+        ax.plot(x, y, "o", color=colours.VAPOUR, markersize=3.5, label="Cavity", zorder=4, clip_on=False)
 
 
 def _runs(path: Path, chosen: np.ndarray) -> Array:
@@ -137,7 +139,7 @@ def _runs(path: Path, chosen: np.ndarray) -> Array:
 def _slack(ax: Axes, path: Path) -> None:
     """Of a state that was solved for full pipes, since it has no part-full solution."""
     for first, last in _runs(path, path["pressure_steady"] < path["vapour_pressure"]):
-        ax.axvspan(first, last, color=style.VAPOUR, alpha=0.18, label="Slack line")
+        ax.axvspan(first, last, color=colours.VAPOUR, alpha=0.18, label="Slack line")
 
 
 def _stretches(path: Path) -> list[Array]:
@@ -153,7 +155,7 @@ def _stretches(path: Path) -> list[Array]:
 
 def _part_full(ax: Axes, path: Path) -> None:
     for first, last in _stretches(path):
-        ax.axvspan(first, last, color=style.VAPOUR, alpha=0.22, label="Part full")
+        ax.axvspan(first, last, color=colours.VAPOUR, alpha=0.22, label="Part full")
 
 
 def _settles_elsewhere(path: Path) -> bool:
@@ -165,18 +167,18 @@ def _settles_elsewhere(path: Path) -> bool:
 
 def _frame(ax: Axes, path: Path, surge_allowance: float | None, as_head: bool) -> Axes:
     """The steady state, the limits, the stations and the labels."""
-    lines = [("Steady", path["pressure_steady"], style.INK, "-")]
+    lines = [("Steady", path["pressure_steady"], colours.INK, "-")]
     if _settles_elsewhere(path):
-        lines.append(("Final", path["pressure_final"], style.FINAL, "-"))
+        lines.append(("Final", path["pressure_final"], colours.FINAL, "-"))
     if "pressure_standstill" in path.result:
-        lines.append(("Shut in", path["pressure_standstill"], style.MUTED, ":"))
+        lines.append(("Shut in", path["pressure_standstill"], colours.MUTED, ":"))
     if np.isfinite(maop := path["maop"]).any():
-        lines.append(("MAOP", maop, style.LIMIT, "--"))
+        lines.append(("MAOP", maop, colours.LIMIT, "--"))
         if surge_allowance:
-            lines.append(("Surge limit", maop * surge_allowance, style.LIMIT, ":"))
+            lines.append(("Surge limit", maop * surge_allowance, colours.LIMIT, ":"))
     if "pressure_limit" in path.result and np.isfinite(least := path["pressure_limit"]).any():
-        lines.append(("Least allowed", least, style.LIMIT, "-."))
-    lines.append(("Vapour pressure", path["vapour_pressure"], style.VAPOUR, "-."))
+        lines.append(("Least allowed", least, colours.LIMIT, "-."))
+    lines.append(("Vapour pressure", path["vapour_pressure"], colours.VAPOUR, "-."))
     for label, pressure, colour, dashes in lines:
         style.line(ax, path.x, path.scaled(pressure, as_head), label, color=colour, linestyle=dashes, linewidth=1.0)
     if as_head:
@@ -188,24 +190,22 @@ def _frame(ax: Axes, path: Path, surge_allowance: float | None, as_head: bool) -
 
 
 def _terrain(ax: Axes, path: Path) -> None:
-    x, ground = thin(path.x, path.shown.height.of(path["elevation"]))
-    low, high = min(ax.dataLim.y0, ground.min()), max(ax.dataLim.y1, ground.max())
-    floor = low - 0.04 * (high - low)
-    outline = np.array([[x[0], *x, x[-1]], [floor, *ground, floor]])
-    area = _area(ax, outline, facecolor=style.GROUND, edgecolor=style.GROUND_EDGE, linewidth=0.7, label="Terrain")
-    area.set_zorder(0.4)
-    area.sticky_edges.y.append(floor)
+    (x, ground), (low, high) = thin(path.x, path.shown.height.of(path["elevation"])), style.y_extent(ax)
+    low, high = min(low, ground.min()), max(high, ground.max())
+    floor, looks = low - 0.04 * (high - low), {"facecolor": colours.GROUND, "edgecolor": colours.GROUND_EDGE}
+    area = ax.fill_between(x, ground, floor, linewidth=0.7, label="Terrain", zorder=0.4, **cast(Any, looks))
+    if isinstance(ax, Sketch):
+        ax.floor = floor
+    else:
+        area.sticky_edges.y.append(floor)
 
 
 def mark_stations(ax: Axes, path: Path) -> None:
-    if not path.stations:
+    if isinstance(ax, Sketch):
+        ax.stations = path.stations
+    if isinstance(ax, Sketch) or not path.stations:
         return
     upright = ax.get_xaxis_transform()
-    ax.vlines(list(path.stations.values()), 0, 1, transform=upright, color=style.MUTED, linewidth=0.6, zorder=1)
-    free, span = -np.inf, path.x[-1] - path.x[0]
-    for name, x in sorted(path.stations.items(), key=lambda station: station[1]):
-        half = 0.0055 * span * len(name)  # about half of the name's width
-        centre = np.clip(x, path.x[0] + half, path.x[-1] - half)
-        if centre - half >= free:
-            ax.text(centre, 1.012, name, transform=upright, ha="center", va="bottom", parse_math=False)
-            free = centre + half
+    ax.vlines(list(path.stations.values()), 0, 1, transform=upright, color=colours.MUTED, linewidth=0.6, zorder=1)
+    for name, centre in names_that_fit(path.stations, path.x[0], path.x[-1]):
+        ax.text(centre, 1.012, name, transform=upright, ha="center", va="bottom", parse_math=False)

@@ -1,15 +1,20 @@
 """Plots against time."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import xarray as xr
-from matplotlib.axes import Axes
 
 from network.declare.table import Array
 from network.errors import InputError, unknown
 from scenarios.report.display import Unit, display_for
 from scenarios.report.path import names_of
 from scenarios.report.plots import style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def history(

@@ -1,15 +1,21 @@
 """Plots of the liquid along the path: its temperature, and what follows from that."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import xarray as xr
-from matplotlib.axes import Axes
 
 from network.errors import InputError, unknown
+from scenarios.report import colours
 from scenarios.report.display import Unit
 from scenarios.report.path import Path
 from scenarios.report.plots import style
 from scenarios.report.plots.along import mark_stations
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 VARIABLES = ("temperature", "viscosity", "consistency", "yield_stress", "dose")
 _UNITS = {
@@ -32,7 +38,7 @@ def liquid(result: xr.Dataset, variable: str = "temperature", *, ax: Axes | None
 
 
 def compare(results: Mapping[str, xr.Dataset], variable: str, units: str, ax: Axes) -> Axes:
-    for (name, result), colour in zip(results.items(), style.SERIES, strict=False):
+    for (name, result), colour in zip(results.items(), colours.SERIES, strict=False):
         path = Path(result, units)
         unit = _UNITS.get(variable, path.shown.temperature)
         style.line(ax, path.x, unit.of(path[variable]), name if len(results) > 1 else "", color=colour)

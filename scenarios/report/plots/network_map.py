@@ -15,6 +15,7 @@ from network.declare.table import Array
 from network.errors import InputError, unknown
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.limits import judge
+from scenarios.report import colours
 from scenarios.report.display import Unit, display_for
 from scenarios.report.layout import MapLayout, lay_out
 from scenarios.report.path import names_of
@@ -146,15 +147,15 @@ def _strokes(ax: Axes, layout: MapLayout, links: np.ndarray, **looks: Any) -> No
 
 def _path(ax: Axes, result: xr.Dataset, layout: MapLayout, width: float) -> None:
     links = np.unique(_positions(result)[0][np.isfinite(result["distance"].values)])
-    _strokes(ax, layout, links, color=style.PATH, linewidth=1.6 * width + 4, label="Path of the profile", zorder=1)
+    _strokes(ax, layout, links, color=colours.PATH, linewidth=1.6 * width + 4, label="Path of the profile", zorder=1)
 
 
 def _equipment(ax: Axes, result: xr.Dataset, layout: MapLayout, width: float) -> None:
     kinds = result["link_type"].values
-    _strokes(ax, layout, np.flatnonzero(kinds != "pipe"), color=style.MUTED, linewidth=0.5 * width, zorder=1.5)
+    _strokes(ax, layout, np.flatnonzero(kinds != "pipe"), color=colours.MUTED, linewidth=0.5 * width, zorder=1.5)
     marks = [
-        ("Reservoir or tank", "s", style.LOW, layout.places[result["node_is_reservoir"].values == 1]),
-        ("Pump", "^", style.INK, layout.along(np.flatnonzero(np.isin(kinds, PUMP_TYPES)), np.array(0.5))),
+        ("Reservoir or tank", "s", colours.LOW, layout.places[result["node_is_reservoir"].values == 1]),
+        ("Pump", "^", colours.INK, layout.along(np.flatnonzero(np.isin(kinds, PUMP_TYPES)), np.array(0.5))),
     ]
     for label, marker, colour, places in marks:
         if len(places):
@@ -211,6 +212,6 @@ def _ring(
         span = result["chainage"].values[result["pipe"].values == name]
         fraction = np.array((chainage - span[0]) / (span[-1] - span[0]))
         place, where = layout.along(np.array(layout.links[name]), fraction), f"in pipe {name}"
-    word, colour = ("high", style.LIMIT) if kind.sign > 0 else ("low", style.VAPOUR)
+    word, colour = ("high", colours.LIMIT) if kind.sign > 0 else ("low", colours.VAPOUR)
     label = f"Worst {word} pressure: {value} {where}{remark}"
     ax.plot(*place, "o", color=colour, mfc="none", mew=1.8, ms=15, label=label, zorder=5, clip_on=False)

@@ -1,18 +1,19 @@
-"""What all plots share: colours, labels and legends."""
+"""What all plots share: lines, labels and legends."""
+
+from __future__ import annotations
 
 import re
-from typing import Any
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING, Any
 
 from network.declare.table import Array
+from scenarios.report import colours
 from scenarios.report.display import Unit
 from scenarios.report.plots.thin import thin
+from scenarios.report.sketch import Sketch
 
-HIGH, LOW, INK, LIMIT, VAPOUR = "#d55e00", "#0072b2", "#1c2733", "#b3261e", "#7b3294"
-BAND, GROUND, GROUND_EDGE, MUTED = "#e4edf5", "#e9e2d3", "#8c7b5a", "#5b6773"
-PATH, FINAL = "#c9d6df", "#009e73"
-SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#7f4f24", "#56b4e9", "#9aa000", "#777777")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 ON_PAGE = "on the page"  # the label of axes in a report, which sets their legend itself
 _UNLABELLED = re.compile(r"_child\d+|_nolegend_|")
 _LEAST_SPAN = 1e-3  # of the values; anything finer is round-off, and would fill the plot as if it were a wave
@@ -40,16 +41,24 @@ def legend_entries(ax: Axes) -> list[tuple[Any, str]]:
     return [(artist, label) for label, artist in labels.items() if not _UNLABELLED.fullmatch(label)]
 
 
+def y_extent(ax: Axes) -> tuple[float, float]:
+    """Of what has been drawn."""
+    return ax.y_extent if isinstance(ax, Sketch) else (ax.dataLim.y0, ax.dataLim.y1)
+
+
 def finish(ax: Axes, x_label: str, y_label: str) -> Axes:
+    low, high = y_extent(ax)
+    if 0 <= high - low < (least := _LEAST_SPAN * max(abs(low), abs(high), 1e-3)):
+        ax.set_ylim(low - 10 * least, high + 10 * least, auto=None)
+    if isinstance(ax, Sketch):
+        ax.x_label, ax.y_label = x_label, y_label
+        return ax
     ax.set_xlabel(x_label, parse_math=False)
     ax.set_ylabel(y_label, parse_math=False)
-    ax.grid(color="#d9dee3", linewidth=0.5)
+    ax.grid(color=colours.GRID, linewidth=0.5)
     ax.set_axisbelow(True)
     if ax.get_xscale() == ax.get_yscale() == "linear":
         ax.ticklabel_format(useOffset=False, scilimits=(-5, 7))
-    low, high = ax.dataLim.intervaly
-    if 0 <= high - low < (least := _LEAST_SPAN * max(abs(low), abs(high), 1e-3)):
-        ax.set_ylim(low - 10 * least, high + 10 * least, auto=None)
     legend(ax)
     return ax
 

@@ -1,16 +1,20 @@
 """The figures of the verdict that a result's own envelope does not hold, and their marks along the path."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check, judge
+from scenarios.report import colours
 from scenarios.report.path import Path
-from scenarios.report.plots import style
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 HIGH_LIMITS, LOW_LIMITS = ("maop", "surge"), ("min_pressure", "suction", "vapour")
 
@@ -56,6 +60,6 @@ def mark_along(ax: Axes, path: Path, found: Sequence[Elsewhere], checks: Iterabl
             marks.append((check, "Limit broken", "X"))
     for check, label, marker in marks:
         if (x := _x(path, check)) is not None:
-            colour = style.LIMIT if check.limit in HIGH_LIMITS else style.VAPOUR
+            colour = colours.LIMIT if check.limit in HIGH_LIMITS else colours.VAPOUR
             y = path.shown.pressure.of(check.value)
             ax.plot(x, y, marker, color=colour, markersize=6, label=label, zorder=5, clip_on=False)

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from scenarios.evaluation.run import RunResults, shown_model
-from scenarios.report.blocks import Block, Heading, Plot, ReportTable
+from scenarios.report import colours
+from scenarios.report.blocks import Block, Chart, Heading, ReportTable
 from scenarios.report.display import Display
-from scenarios.report.plots import style
 from scenarios.report.plots.liquid import VARIABLES, compare
 from scenarios.report.sections.cells import Column, tabulate
 
@@ -22,7 +22,7 @@ def _states(run: RunResults) -> dict[str, xr.Dataset]:
         own = outcome.result["node_temperature"].values
         if all(np.abs(own - other["node_temperature"].values).max() > _ALIKE for other in states.values()):
             states[name] = outcome.result
-    return dict(list(states.items())[: len(style.SERIES)])
+    return dict(list(states.items())[: len(colours.SERIES)])
 
 
 def _heaters(run: RunResults, shown: Display) -> list[ReportTable]:
@@ -37,7 +37,7 @@ def _heaters(run: RunResults, shown: Display) -> list[ReportTable]:
         ("Duty", shown.power, result["heater_duty"].values),
         ("Greatest duty", shown.power, [node.heater_power for node in heaters.values()]),
     ]
-    total = shown.power.text(float(result["heater_duty"].sum()))
+    total = shown.power.text(float(result["heater_duty"].values.sum()))
     return [tabulate(f"Heaters in normal running: {total} in all", columns, len(heaters))]
 
 
@@ -47,5 +47,5 @@ def liquid_blocks(run: RunResults, shown: Display) -> list[Block]:
         holding = {name: result for name, result in states.items() if variable in result}
         if any(result[variable].values.any() for result in holding.values()):
             about = next(iter(holding.values()))[variable].attrs["long_name"]
-            blocks.append(Plot(partial(compare, holding, variable, run.case.units), f"{about.capitalize()}."))
+            blocks.append(Chart(partial(compare, holding, variable, run.case.units), f"{about.capitalize()}."))
     return [Heading("The liquid along the line"), *_heaters(run, shown), *blocks] if blocks else []

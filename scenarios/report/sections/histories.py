@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from network.declare.table import Array
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.report.blocks import Plot
+from scenarios.report import colours
+from scenarios.report.blocks import Chart, Plot
 from scenarios.report.display import Display, Unit
 from scenarios.report.outline import Outline
 from scenarios.report.path import names_of, station_flow, station_names
-from scenarios.report.plots import style
 from scenarios.report.plots.in_time import against_time, histories_of, series_of
 from transient.results.stream import file_behind
 
 Series = Mapping[str, Array]
-_MOST_LINES = len(style.SERIES)
+_MOST_LINES = len(colours.SERIES)
 _MOST_NODES = 5  # their waves overlap more than stations' do
 _STILL = 1e-7  # of the values
 _FLOORS = {"gas_volume": "gas_volume_allowed"}
@@ -46,12 +47,14 @@ class Histories:
     def _figure(self, caption: str, series: Series, quantity: str, unit: Unit, floor: Array | None = None) -> Plot:
         time = self.result["time"].values
 
-        def draw(ax: style.Axes) -> None:
+        def draw(ax: Any) -> None:
             for level in () if floor is None else np.unique(floor[np.isfinite(floor)]):
-                ax.plot(time[[0, -1]], [unit.of(level)] * 2, "--", color=style.LIMIT, lw=1, label="Least allowed")
+                ax.plot(
+                    time[[0, -1]], [unit.of(level)] * 2, "--", color=colours.LIMIT, linewidth=1, label="Least allowed"
+                )
             against_time(ax, time, series, quantity, unit)
 
-        return Plot(draw, caption, half=True)
+        return Chart(draw, caption, half=True)
 
     def _liveliest(
         self, caption: str, series: Series, most: int, quantity: str, unit: Unit, floor: Array | None = None

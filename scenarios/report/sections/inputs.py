@@ -142,7 +142,7 @@ def _limits(run: RunResults, shown: Display) -> Bullets:
     rules.append(f"Pressure stays {margin}above vapour pressure; column separation counts as a broken limit.")
     if "npsh_point_pump" in result:
         rules.append("A pump has the NPSH that it requires, for as long as its motor drives it.")
-    rules += [rule for name, rule in _PUMP_RULES.items() if name in result and result[name].notnull().any()]
+    rules += [rule for name, rule in _PUMP_RULES.items() if name in result and not np.isnan(result[name].values).all()]
     if "damper" in result.coords:
         rules.append("A damper's gas volume stays at or above that of its elements' allowed compression.")
     if "air_vessel" in result.coords:

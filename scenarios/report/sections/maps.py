@@ -6,7 +6,6 @@ from network.errors import InputError
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Paragraph, Plot, ReportSection
 from scenarios.report.layout import is_branched, lay_out
-from scenarios.report.plots.network_map import draw_map
 from scenarios.report.sections.transients import beyond_envelopes, simulated
 
 
@@ -19,6 +18,8 @@ def maps(run: RunResults) -> ReportSection:
         layout = lay_out(steady)
     except InputError as error:
         return ReportSection("Map", [Paragraph(f"None is drawn: {error.cause}.")])
+    from scenarios.report.plots.network_map import draw_map  # a report without a map need not load Matplotlib
+
     note = ""
     if layout.guessed == len(layout.nodes):
         note = " The layout is schematic; give the nodes `coordinates` for a true plan."

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from scenarios.evaluation.run import RunResults, shown_model
-from scenarios.report.blocks import MOST_ROWS, Block, Plot, ReportSection, ReportTable
+from scenarios.report.blocks import MOST_ROWS, Block, Chart, Plot, ReportSection, ReportTable
 from scenarios.report.path import Path, names_of, station_flow, station_names
 from scenarios.report.plots.along import envelope, gradient
 from scenarios.report.sections.cells import Column, tabulate
@@ -79,7 +79,7 @@ def _links(run: RunResults, path: Path, with_devices: bool) -> ReportTable:
 
 def gradient_figure(path: Path, units: str) -> Plot:
     caption = "Hydraulic gradient over the terrain." + path_note(path)
-    return Plot(lambda ax: gradient(path.result, ax=ax, units=units), caption)
+    return Chart(lambda ax: gradient(path.result, ax=ax, units=units), caption)
 
 
 def steady_state(run: RunResults) -> ReportSection:
@@ -87,7 +87,7 @@ def steady_state(run: RunResults) -> ReportSection:
     path, stations = Path(result, units), station_names(result)
     blocks: list[Block] = [gradient_figure(path, units)]
     if not any("time" in outcome.result.dims for outcome in run.scenarios.values()):
-        blocks.append(Plot(lambda ax: envelope(result, ax=ax, units=units), "Steady pressure."))
+        blocks.append(Chart(lambda ax: envelope(result, ax=ax, units=units), "Steady pressure."))
     blocks += stretch_tables(result, path.shown)
     if stations:
         blocks.append(_stations(path, stations))

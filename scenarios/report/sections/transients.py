@@ -1,15 +1,17 @@
 """The envelopes of all scenarios together, and each scenario on its own."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 
 from scenarios.declare.case import scenarios_of
 from scenarios.evaluation.run import RunResults
-from scenarios.report.blocks import MOST_ROWS, Block, Heading, Paragraph, Plot, ReportSection, ReportTable
+from scenarios.report.blocks import MOST_ROWS, Block, Chart, Heading, Paragraph, ReportSection, ReportTable
 from scenarios.report.display import Display, display_for
 from scenarios.report.path import Path, names_of
 from scenarios.report.player import player
@@ -22,6 +24,9 @@ from scenarios.report.sections.part_full import air_valve_tables, stretch_tables
 from scenarios.report.sections.steady import gradient_figure, path_note
 from scenarios.report.verdict import describe, shown_for
 from transient.results.log import event_notes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _PROFILE_VALUES = 1_000_000  # in the whole page, at under three bytes each
 _HEAD, _PRESSURE = "Highest and lowest head over the terrain", "Highest and lowest pressure"
@@ -56,8 +61,8 @@ def _own_envelopes(run: RunResults, name: str) -> list[Block]:
         for plot in (gradient, envelope)
     )
     return [
-        Plot(lambda ax: of_head(ax=ax), f"{_HEAD}.{path_note(path)}{beyond}"),
-        Plot(partial(_marked, of_pressure, path, run, [name]), f"{_PRESSURE}.{beyond}"),
+        Chart(lambda ax: of_head(ax=ax), f"{_HEAD}.{path_note(path)}{beyond}"),
+        Chart(partial(_marked, of_pressure, path, run, [name]), f"{_PRESSURE}.{beyond}"),
     ]
 
 
@@ -69,8 +74,8 @@ def envelopes(run: RunResults) -> ReportSection:
     path, found = Path(steady, case.units), beyond_envelopes(run, results)
     beyond = _not_in_curves(run, found)
     blocks = [
-        Plot(partial(draw, as_head=True), f"{_HEAD}, in each scenario.{path_note(path)}{beyond}"),
-        Plot(
+        Chart(partial(draw, as_head=True), f"{_HEAD}, in each scenario.{path_note(path)}{beyond}"),
+        Chart(
             partial(_marked, partial(draw, as_head=False), path, run, list(results)),
             f"{_PRESSURE}, in each scenario.{beyond}",
         ),

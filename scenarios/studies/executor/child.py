@@ -18,7 +18,7 @@ from scenarios.studies.executor import packing
 # Ctrl-C is for the parent, which then closes the pipe. The path may have changed since the parent's own imports.
 _PROGRAM = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "from surgeline._hiding import refuse_if_hidden; refuse_if_hidden(); "
+    "from surgeline.cli.process import prepare; prepare(['sweep']); "
     f"import {__name__} as child; child.serve()"
 )
 _GRACE = 1.0  # s

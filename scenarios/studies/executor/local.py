@@ -1,4 +1,4 @@
-"""The local cores: threads, which start at once, and worker processes for a long batch of light jobs.
+"""The local cores: threads, which start at once, and worker processes for a long study of light jobs.
 
 The compiled loop releases the GIL, but setting a run up does not, so light jobs gain little from threads.
 """
@@ -14,12 +14,13 @@ from typing import Any
 
 from scenarios.studies.executor.child import Child
 from scenarios.studies.executor.packing import pack
+from transient.loop.drive import time_in_loops
 
 _Task = tuple[Future[Any], Callable[[], Any]]
 _MOST_THREADS = 8  # more only queue for the GIL
-_LIGHT_JOB = 0.1  # s, for each core
-_LONG_BATCH = 3.0  # s of work still waiting, which repays a process's start
-_LEAST_TIMED = 5  # the first jobs load the kernels, so they say little
+_LIGHT_JOB = 0.5  # the GIL's share of a job, times the cores
+_LONG_BATCH = 1.5  # s with the GIL, done or waiting, at which a process is likely to repay its start
+_LEAST_TIMED = 3  # the first jobs load the kernels, so they say little
 _AHEAD = 4  # jobs sent ahead, so that a process does not idle while this one's GIL is taken
 
 
@@ -29,7 +30,8 @@ class LocalCores(Executor):
     def __init__(self, cores: int) -> None:
         self._cores, self._closed, self._spread = cores, False, False
         self._waiting: deque[_Task] = deque()
-        self._costs: deque[float] = deque(maxlen=15)
+        self._costs: deque[tuple[float, float]] = deque(maxlen=15)  # s with the GIL, and in all
+        self._done = 0
         self._children: list[Child] = []
         self._lanes: list[threading.Thread] = []
         self._changed = threading.Condition()
@@ -80,18 +82,21 @@ class LocalCores(Executor):
             self._run(task)
 
     def _run(self, task: _Task) -> None:
-        (future, call), start = task, time.thread_time()
+        (future, call), start, in_loops = task, time.thread_time(), time_in_loops()
         try:
             future.set_result(call())
         except BaseException as error:
             future.set_exception(error)
+        whole = time.thread_time() - start
         with self._changed:
-            self._costs.append(time.thread_time() - start)
-            if not self._spread and len(self._costs) >= _LEAST_TIMED:
-                cost = median(self._costs)
-                if cost < _LIGHT_JOB * self._cores and cost * len(self._waiting) > _LONG_BATCH:
+            self._costs.append((whole - (time_in_loops() - in_loops), whole))
+            self._done += 1
+            if not self._spread and self._done >= _LEAST_TIMED:
+                held, whole = map(median, zip(*self._costs, strict=True))
+                if held * self._cores > _LIGHT_JOB * whole and held * (self._done + len(self._waiting)) > _LONG_BATCH:
                     self._spread = True
-                    self._open_lanes(self._cores)
+            if self._spread:  # a search has few jobs at a time, and more processes would only take memory
+                self._open_lanes(min(self._cores, len(self._waiting)))
 
     def _work_in_child(self) -> None:
         sent: deque[_Task] = deque()
@@ -109,7 +114,7 @@ class LocalCores(Executor):
 
     def _relay(self, child: Child, sent: deque[_Task]) -> None:
         while not self._closed:
-            ahead = _AHEAD if len(self._waiting) > _AHEAD * self._cores else 1
+            ahead = min(1 + len(self._waiting) // self._cores, _AHEAD)
             if len(sent) < ahead and (task := self._take(wait=not sent)):
                 try:
                     packed = pack(task[1])

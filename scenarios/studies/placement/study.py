@@ -54,7 +54,7 @@ def _searched(
     while True:  # each round watches another position of the batches, and there are only so many
         count = fewest(train.with_conditions(bare), lambda label: tell(label, 0.0))
         tell("steady ranges", 0.0)
-        problem, steady = count.problem, survey(count.problem, count.best)
+        problem, steady = count.problem, survey(count.problem, count.best, pool)
         if train.escapes(problem, steady, {}, pool):
             continue
         if steady_only or not steady.feasible:

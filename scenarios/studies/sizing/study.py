@@ -1,7 +1,9 @@
 """Run a sizing study: the searches, and the trials around the design that the report plots."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import xarray as xr
@@ -15,6 +17,7 @@ from scenarios.evaluation.scrutiny import Rigour
 from scenarios.evaluation.train import positions_of
 from scenarios.evaluation.trial import Trial, Variant, attempt, outcomes
 from scenarios.studies.executor import run_batch
+from scenarios.studies.executor.side_by_side import SideBySide
 from scenarios.studies.sizing.items import find_items
 from scenarios.studies.sizing.search import Search, moved
 from scenarios.studies.sizing.space import Point, Space, spaces
@@ -104,16 +107,8 @@ class SizingFindings(NamedTuple):
     better_inlets: Mapping[int, Point]
 
 
-def _searcher(space: Space, executor: Executor, progress: Progress | None, number: int, total: int) -> Search:
-    label, done = f"candidate {number + 1} of {total}" if total > 1 else "sizing", 0
-
+def _searcher(space: Space, executor: Executor, tick: Callable[[], None]) -> Search:
     watched: list[TrainPosition] = []
-
-    def tick() -> None:
-        nonlocal done
-        done += 1
-        if progress:
-            progress(f"{label}, trial {done}", (number + done / (done + _USUAL_TRIALS)) / total)
 
     def simulate(points: Sequence[Point], rigour: Rigour) -> list[Trial]:
         """A search judges a train of batches only where it has been seen to be worst."""
@@ -134,6 +129,11 @@ def _searcher(space: Space, executor: Executor, progress: Progress | None, numbe
     return Search(space, simulate)
 
 
+def _solved(search: Search) -> None:
+    search.solve()
+    search.confirm()
+
+
 def _unprotected(search: Search) -> dict[str, xr.Dataset]:
     """The transients without what was sized; none if the solver cannot do without it."""
     space = search.space
@@ -146,11 +146,15 @@ def _unprotected(search: Search) -> dict[str, xr.Dataset]:
 
 
 def find_sizes(case: CaseSpec, pool: Executor, progress: Progress | None) -> SizingFindings:
-    every = spaces(case, find_items(case))
-    searches = [_searcher(space, pool, progress, number, len(every)) for number, space in enumerate(every)]
-    for search in searches:
-        search.solve()
-        search.confirm()
+    every, shared, counter = spaces(case, find_items(case)), SideBySide(pool), itertools.count(1)
+
+    def tick() -> None:
+        if progress:
+            done = next(counter)
+            progress(f"sizing, trial {done}", done / (done + _USUAL_TRIALS * len(every)))
+
+    searches = [_searcher(space, shared, partial(shared.tell, tick)) for space in every]
+    shared.run([partial(_solved, search) for search in searches])
     searches.sort(key=lambda search: search.rank(search.best))
     winner, design = searches[0], None
     while winner.best != design:  # the survey may come upon a better design

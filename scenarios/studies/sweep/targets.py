@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, get_args
 
 from devices.pumps.pump import PumpSpec
-from network.declare.base import Declaration
+from network.declare.base import Declaration, children_of
 from network.declare.quantities import Quantity
 from network.errors import InputError, Place, unknown
 from network.piping.pipe import PipeSpec
 from scenarios.declare.case import CaseSpec
-from scenarios.declare.variants import children_of
 from scenarios.readers.epanet.supply import declared
 
 _IN_A_LINE: dict[str, type[Declaration]] = {"pipes": PipeSpec, "devices": PumpSpec}

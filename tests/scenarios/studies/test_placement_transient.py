@@ -54,7 +54,7 @@ def three_stations(**keys):
 def placed(case, threads=2):
     problem = PlacementProblem(case)
     with ThreadPoolExecutor(threads) as executor:
-        return TransientSearch(executor, None).place(problem, survey(problem, search(problem)))[2]
+        return TransientSearch(executor, None).place(problem, survey(problem, search(problem), executor))[2]
 
 
 @cache

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from network.declare.base import children_of
 from network.drag.reducer import DragReducer, measured_doses
 from network.errors import InputError, Place, SolverError, unknown
-from scenarios.declare import variants
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.studies.oil import DoseSearch
@@ -17,7 +17,7 @@ from transient.start import steady_state
 
 
 def _injections(value: Any, place: Place = ()) -> Iterator[tuple[Place, DragReducer]]:
-    for key, child in variants.children_of(value).items():
+    for key, child in children_of(value).items():
         if isinstance(child, DragReducer):
             yield (*place, key), child
         elif place or key in ("line", "nodes", "pipes"):

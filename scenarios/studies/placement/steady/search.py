@@ -1,6 +1,7 @@
 """Place the stations under steady limits."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from functools import partial
 from itertools import islice
 
@@ -10,7 +11,8 @@ from network.declare.table import Array
 from network.errors import InputError, SolverError
 from scenarios.declare.line.line import SAME_PLACE, route_ends
 from scenarios.evaluation.evaluate import steady_result
-from scenarios.studies.placement.findings import Layout, Placed, ordered
+from scenarios.studies.executor import run_batch
+from scenarios.studies.placement.findings import Layout, Placed, StationRange, ordered
 from scenarios.studies.placement.problem import PlacementProblem
 from scenarios.studies.placement.steady.assess import Assessment, assess
 from scenarios.studies.placement.steady.breaks import reducing_layout
@@ -180,17 +182,24 @@ def rounded(problem: PlacementProblem, best: Assessment) -> Assessment:
     return near if best.holds and near.holds else best
 
 
-def survey(problem: PlacementProblem, best: Assessment) -> Placed:
+def _surveyed(
+    problem: PlacementProblem, best: Assessment, name: str
+) -> tuple[StationRange | None, tuple[Array, Array]]:
+    mover = SteadyRangeSearch(problem, best, name)
+    ends = mover.range() if best.holds else None
+    if name in problem.movable:
+        mover.sample(ends)
+        if ends and any(ends[0].chainage < x < ends[1].chainage and not mover.at(x).holds for x in mover.tried):
+            ends = mover.range()
+    return ends, mover.curve()
+
+
+def survey(problem: PlacementProblem, best: Assessment, executor: Executor) -> Placed:
     """Add each station's range and curve to a layout."""
     best = rounded(problem, best)
     if best.is_hopeless or (best.worst and not best.holds and best.worst.check.limit == "standstill"):
         return Placed(best.layout, False, best.margin, best.worst, condition=best.condition)
-    movers = {name: SteadyRangeSearch(problem, best, name) for name in best.layout}
-    ranges = {name: mover.range() for name, mover in movers.items() if best.holds}
-    for name in problem.movable:
-        mover = movers[name]
-        mover.sample(ends := ranges.get(name))
-        if ends and any(ends[0].chainage < x < ends[1].chainage and not mover.at(x).holds for x in mover.tried):
-            ranges[name] = mover.range()
-    curves = {name: movers[name].curve() for name in problem.movable}
+    found = dict(zip(best.layout, run_batch(partial(_surveyed, problem, best), best.layout, executor), strict=True))
+    ranges = {name: ends for name, (ends, _) in found.items() if ends}
+    curves = {name: found[name][1] for name in problem.movable}
     return Placed(best.layout, best.holds, best.margin, best.worst, ranges, curves, best.condition)

@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 from network.declare.base import given_keys
+from network.declare.table import Array
 from network.errors import Place, SolverError
 from network.notes import Note, warning, within
 from scenarios.declare.studies.sizing import SizeSearch
@@ -69,8 +71,14 @@ def _movers(found: Solution) -> Iterator[TransientRangeSearch]:
     """A pump station moves through the design's own scenarios. A reducing station's set points follow its elevation."""
     runs, setting, layout = found.runs, found.setting, found.best.layout
     frozen = setting._replace(written_for=runs.chainages(layout)) if setting.timing else setting
-    for name in found.problem.movable:
-        yield TransientRangeSearch(runs, setting if name in found.problem.reducing else frozen, layout, name)
+    settings = {name: setting if name in found.problem.reducing else frozen for name in found.problem.movable}
+    runs.run([(layout, load, each) for each in settings.values() for load in runs.steady + runs.moving])
+    for name, each in settings.items():
+        yield TransientRangeSearch(runs.branch(), each, layout, name)
+
+
+def _surveyed(mover: TransientRangeSearch, holds: bool) -> tuple[StationRange | None, tuple[Array, Array]]:
+    return (within := mover.range() if holds else None), mover.curve(within)
 
 
 class TransientSearch:
@@ -171,18 +179,21 @@ class TransientSearch:
             raise SolverError(failure)
         if hardware or [each.note for each in found.problem.settings] != [each.note for each in problem.settings]:
             there = steady_search(found.problem)
-            steady = survey(found.problem, there if there.holds else assess(found.problem, best.layout))
-        ranges, curves = {}, {}
-        for number, mover in enumerate(_movers(found), 1):
-            self._meter.stage(f"range of {mover.name}", 0.6 + 0.35 * number / len(found.problem.movable))
-            if found.holds:
-                ranges[mover.name] = mover.range()
-            curves[mover.name] = mover.curve(ranges.get(mover.name))
+            steady = survey(
+                found.problem, there if there.holds else assess(found.problem, best.layout), self._workers.executor
+            )
+        self._meter.stage("ranges", 0.95)
+        names, executor = found.problem.movable, self._workers.executor
+        surveys = executor.run([partial(_surveyed, mover, found.holds) for mover in _movers(found)])
+        ranges = {name: ends for name, (ends, _) in zip(names, surveys, strict=True) if ends}
+        curves = {name: curve for name, (_, curve) in zip(names, surveys, strict=True)}
         self._meter.stage("dampers against ranges", 1.0)
         sizes = self._sizes.get(found.problem)
 
         def ranges_of(tried: Solution) -> Mapping[str, StationRange]:
-            return ranges if tried is found else {mover.name: mover.range() for mover in _movers(tried)}
+            if tried is found:
+                return ranges
+            return dict(zip(names, executor.run([mover.range for mover in _movers(tried)]), strict=True))
 
         # The steady layout is blamed only if it fails both with a procedure of its own and with that of the design.
         at_steady = runs.one(steady.layout, setting)

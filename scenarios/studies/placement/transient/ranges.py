@@ -8,6 +8,7 @@ import numpy as np
 from network.declare.table import Array
 from scenarios.declare.line.line import route_ends
 from scenarios.studies.placement.findings import Layout, RangeEnd, StationRange
+from scenarios.studies.placement.problem import PlacementProblem
 from scenarios.studies.placement.steady.assess import assess
 from scenarios.studies.placement.steady.ranges import SteadyRangeSearch
 from scenarios.studies.placement.transient.trials import JudgedLayout, LayoutTrials, LoadCase, TrialSettings
@@ -35,6 +36,10 @@ def _crossing(margin: Callable[[float], float], good: float, bad: float, resolut
         else:
             bad, below = at, found
     return good, bad
+
+
+def _steady_range(problem: PlacementProblem, layout: Layout, name: str) -> StationRange:
+    return SteadyRangeSearch(problem, assess(problem, layout), name).range()
 
 
 class TransientRangeSearch:
@@ -144,8 +149,8 @@ class TransientRangeSearch:
         if self.runs.problem.sites:
             before = [site for site, _ in reversed(self.ground) if site < self.home]
             return StationRange(self._last_site(before), self._last_site([s for s, _ in self.ground if s > self.home]))
-        steady = SteadyRangeSearch(self.runs.problem, assess(self.runs.problem, self.layout), self.name)
-        return StationRange(*map(self._end, steady.range()))
+        steady = self.runs.workers.executor.submit(_steady_range, self.runs.problem, self.layout, self.name)
+        return StationRange(*map(self._end, steady.result()))
 
     def curve(self, within: StationRange | None) -> tuple[Array, Array]:
         """The margins found so far, with a few more beyond the range or, without one, about the station."""

@@ -51,6 +51,7 @@ def score(judged: JudgedLayout) -> float:
 
 
 def _best_of(runs: LayoutTrials, setting: TrialSettings, layouts: list[Layout], best: JudgedLayout) -> JudgedLayout:
+    runs.judge(layouts, setting, only=runs.steady)  # which each needs first, in one batch
     for layout in layouts:
         if better(judged := runs.one(layout, setting, best.margin - _TIE), best):
             best = judged

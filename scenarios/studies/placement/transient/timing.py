@@ -46,8 +46,10 @@ class _PaceSearch:
     def _tuned(self, timing: Timing, options: Mapping[str, Sequence[float]], only: Sequence[LoadCase]) -> Timing:
         """One key at a time. The first of its options stays, unless another is clearly better."""
         for key, values in options.items():
+            others = [self._with(timing, **{key: value}) for value in values]
+            self.runs.run([(self.layout, only[0], TrialSettings(each)) for each in (timing, *others)])  # in one batch
             best = self._judged(timing, only)
-            for other in (self._with(timing, **{key: value}) for value in values):
+            for other in others:
                 judged = self._judged(other, only, min(2 * best.margin, 0.0) - _TIE)
                 if len(judged.trials) == len(only) and score(judged) > score(best) + _TIE * (
                     judged.margin < 0 or best.margin >= 0

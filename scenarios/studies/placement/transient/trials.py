@@ -1,10 +1,11 @@
 """Judge layouts in every scenario and condition, running no simulation twice and none that cannot matter."""
 
+import copy
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from scenarios.declare.line.line import reducing_stations_of, stations_of
 from scenarios.evaluation.scrutiny import Rigour
 from scenarios.evaluation.trial import Trial, Variant, attempt
 from scenarios.studies.executor import run_batch
+from scenarios.studies.executor.side_by_side import SideBySide
 from scenarios.studies.placement.findings import Layout, Placed, RangeEnd, ordered
 from scenarios.studies.placement.problem import BASE, PlacementProblem
 from scenarios.studies.placement.procedure.line import OperatedLine
@@ -52,11 +54,14 @@ class Workers:
     """Runs trials, and counts the transients among them."""
 
     def __init__(self, executor: Executor, tick: Callable[[], None] = lambda: None) -> None:
-        self._executor, self._tick, self.simulations = executor, tick, 0
+        self.executor, self._tick, self.simulations = SideBySide(executor), tick, 0
+
+    def _count(self, simulations: int) -> None:
+        self.simulations += simulations
 
     def attempt(self, variants: Collection[Variant]) -> list[Trial]:
-        self.simulations += sum(not each.steady for each in variants)
-        return run_batch(attempt, variants, self._executor, self._tick)
+        self.executor.tell(partial(self._count, sum(not each.steady for each in variants)))
+        return run_batch(attempt, variants, self.executor, partial(self.executor.tell, self._tick))
 
 
 class LoadCase(NamedTuple):
@@ -152,6 +157,13 @@ class LayoutTrials:
         """For another problem, whose trials are likely to fail as these do."""
         other = LayoutTrials(problem, self.workers)
         other.moving.sort(key=lambda load: self.moving.index(load) if load in self.moving else -1)
+        return other
+
+    def branch(self) -> "LayoutTrials":
+        """One that knows all that this does, for a search beside others. They learn nothing from each other."""
+        other = copy.copy(self)
+        for name in ("moving", "_trials", "_coarse_steps", "_specimens"):
+            setattr(other, name, getattr(self, name).copy())
         return other
 
     def chainages(self, layout: Layout) -> _Chainages:
