@@ -6,12 +6,13 @@ from pathlib import Path
 
 BENCHMARKS = [
     "peer",
+    "many_scenarios",
+    "sizing",
+    "placement",
     "scale",
     "startup",
     "spools",
     "studies",
-    "sizing",
-    "placement",
     "hot_line",
     "waxy_flow",
     "part_full",

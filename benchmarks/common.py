@@ -56,3 +56,13 @@ def report(what: str, value: float, unit: str, least: float | None = None, most:
     if most is not None:
         target = f"target ≤ {most:g}: {'met' if value <= most else 'MISSED'}"
     print(f"{what:<62}{value:>10.4g} {unit:<8}{target}", flush=True)
+
+
+def compare_cores(what: str, most: float, *arguments: str, folder: Path) -> None:
+    """Report a study from command to report, on one core and on two. They take turns, and the best time counts."""
+    runs = [[command(*arguments, folder=folder, cores=cores) for cores in (1, 2)] for _ in range(3)]
+    (alone, memory), (shared, _) = map(min, zip(*runs, strict=True))
+    report(f"{what}, on one core", alone, "s", most=most)
+    report("  on two", shared, "s")
+    report("  gain", alone / shared, "times", least=1.7)
+    report("  peak memory of a process", memory, "MB")

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import command, report
+from common import command, compare_cores, report
 from route_cases import long_pass
 
 from surgeline import Case
@@ -46,14 +46,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_case(folder)
-        runs = [command("place", "line.yaml", "--out", "out", folder=folder) for _ in range(2)]
+        compare_cores("Six stations on 500 km", 10, "place", "line.yaml", "--out", "out", folder=folder)
         Case(**long_pass()).save(folder / "pass.yaml")
         over_pass = command("place", "pass.yaml", "--out", "pass", folder=folder)
-    seconds, memory = runs[-1]  # the first may compile
-    report("Placing six stations on 500 km, from command to report", seconds, "s", most=60)
-    report("Its peak memory", memory, "MB", most=1000)
     report("Placing pump and reducing stations on 830 km over a pass", over_pass[0], "s", most=120)
-    report("Its peak memory", over_pass[1], "MB", most=1000)
+    report("  peak memory of a process", over_pass[1], "MB", most=1000)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from common import command, report
+from common import compare_cores, report
 
 from scenarios.examples import copy_example
 
@@ -13,12 +13,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         copy_example("damper_sizing", folder)
-        runs = [command("size", "damper_sizing.yaml", "--out", "out", folder=folder) for _ in range(3)]
-        seconds, memory = min(runs[1:])  # the first may compile
+        compare_cores("Four-shape sizing", 3, "size", "damper_sizing.yaml", "--out", "out", folder=folder)
         trials = json.loads((folder / "out" / "summary.json").read_bytes())["study"]["trials"]
-    report("Four-shape sizing study, from command to report", seconds, "s", most=30)
-    report("Its peak memory", memory, "MB")
-    report("Designs simulated", trials, "")
+    report("  designs simulated", trials, "")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How much faster studies run on every core than on one worker: `python benchmarks/studies.py`."""
+"""How much faster sweeps run on every core than on one worker: `python benchmarks/studies.py`."""
 
 import time
 from collections.abc import Callable
@@ -34,13 +34,10 @@ def compare(what: str, study: Callable[..., object], least: float | None = 1.7) 
 def main() -> None:
     light = surgeline.load(FOLDER / "inertia_sweep.yaml")
     heavy = light.updated({"scenarios.power_failure.time_step": "0.5 ms"})
-    sizing = surgeline.load(FOLDER / "damper_sizing.yaml")
     surgeline.sweep(light)  # loads the kernels
     compare("Sweep of 36 light members", partial(surgeline.sweep, light), least=None)
     compare("Sweep of 800 light members", partial(surgeline.sweep, light, UNCERTAIN, samples=800))
     compare("Sweep of 20 heavy members", partial(surgeline.sweep, heavy, UNCERTAIN, samples=20))
-    surgeline.size(sizing)
-    compare("Four-shape sizing", partial(surgeline.size, sizing))
 
 
 if __name__ == "__main__":

@@ -126,7 +126,7 @@ class SweepReport:
             ax.set(xlabel=label, ylabel=style.titled("margin", unit))
 
     def _shares(self, limit: str, ax: "Axes") -> None:
-        from scenarios.report.plots.style import LOW
+        from scenarios.report.colours import LOW
 
         effects = self._found.rankings[MARGIN + limit][:_MOST_PLOTTED][::-1]
         ax.barh(range(len(effects)), [100 * each.share for each in effects], 0.35, color=LOW)
