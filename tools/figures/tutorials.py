@@ -1,0 +1,108 @@
+"""The tutorials' plots, each from its tutorial's own case and through the public interface."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from sheet import BLUE, GREEN, INK, RED, Pictures
+
+import surgeline
+from surgeline import plot
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def example(name: str) -> surgeline.Case:
+    return surgeline.load(ROOT / "scenarios" / "examples" / f"{name}.yaml")
+
+
+def _axes(height: float = 3.8) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(9, height), layout="constrained")
+    return figure, figure.subplots()
+
+
+def plotted(draw: Callable[..., Axes], result: xr.Dataset, *names: str, **options: str) -> Figure:
+    figure, ax = _axes()
+    draw(result, *names, ax=ax, **options)
+    return figure
+
+
+def _trip_case() -> surgeline.Case:
+    """The first YAML block of the page is the file that the reader saves."""
+    page = (ROOT / "docs" / "tutorial-trip.md").read_text(encoding="utf-8")
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "line.yaml"
+        file.write_text(re.findall(r"^```yaml\n(.*?)^```", page, re.MULTILINE | re.DOTALL)[0], encoding="utf-8")
+        return surgeline.load(file)
+
+
+def trip() -> Pictures:
+    case = _trip_case()
+    result = case.simulate("trip")
+    yield "images/trip-steady.png", plotted(plot.gradient, case.steady())
+    yield "images/trip-envelope.png", plotted(plot.envelope, result)
+    yield "images/trip-history.png", plotted(plot.history, result, "PS1.discharge", "PS2.suction", "PS2.discharge")
+    protected = case.updated({"line.station.trips_with": {"PS1": "5 s"}})
+    yield "images/trip-protected.png", plotted(plot.envelope, protected.simulate("trip"))
+
+
+def _precharge_map(design: surgeline.Case) -> Figure:
+    """Each cell is a run of the design with another count and precharge."""
+    figure, ax = _axes(3.4)
+    for count in range(8, 21):
+        for bar in (2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5):
+            holds = design.updated({"devices.damper.count": count, "devices.damper.precharge": 1e5 * bar}).run().holds
+            ax.bar(count, 0.46, 0.94, bar - 0.23, color=GREEN if holds else RED, alpha=0.55 if holds else 0.18)
+    damper = design.devices["damper"]
+    (chosen,) = ax.plot(damper.count, damper.precharge / 1e5, "o", color=INK, label="The design")
+    cells = (
+        Patch(color=GREEN, alpha=0.55, label="Every limit holds"),
+        Patch(color=RED, alpha=0.18, label="One is broken"),
+    )
+    ax.legend(handles=[*cells, chosen], loc="upper left", bbox_to_anchor=(1, 1))
+    ax.set(xlabel="Number of spheres", ylabel="Precharge (bar)", xticks=range(8, 21), xlim=(7.4, 20.6))
+    return figure
+
+
+def sizing() -> Pictures:
+    found = surgeline.size(example("damper_sizing"))
+    bare = found.design.updated({"devices.damper.count": 0}).simulate("power_failure")
+    protected = found.run.scenarios["power_failure"].result
+    yield "images/sizing-bare.png", plotted(plot.envelope, bare)
+    yield "images/sizing-protected.png", plotted(plot.envelope, protected)
+    yield "images/sizing-gas.png", plotted(plot.history, protected, "damper", variable="gas_volume")
+    yield "images/sizing-map.png", _precharge_map(found.design)
+
+
+def _ranges(placement: surgeline.Placement) -> Figure:
+    """Where each station may stand, for each size of damper that the study tried."""
+    figure, ax = _axes(2.8)
+    trade = [row for row in placement.summary()["placement"]["trade"] if row["sizes"]["PS2.damper"]]
+    for number, row in enumerate(trade):
+        if not row["ranges"]:
+            ax.text(70, number, "No layout holds", ha="center", va="center", color=RED)
+        for name, (start, end) in row["ranges"].items():
+            ax.barh(number, (end - start) / 1e3, 0.5, start / 1e3, color=BLUE if name == "PS2" else GREEN)
+            ax.text(end / 1e3 + 0.7, number, name, va="center")
+    ax.set_yticks(range(len(trade)), [f"{row['sizes']['PS2.damper']:.0f}" for row in trade])
+    ax.set(xlabel="Chainage (km)", ylabel="Elements in the damper", xlim=(30, 110), ylim=(len(trade) - 0.5, -0.5))
+    return figure
+
+
+def placement() -> Pictures:
+    case = example("mountain_line")
+    yield "images/placement-steady.png", plotted(plot.gradient, surgeline.place(case, steady_only=True).design.steady())
+    found = surgeline.place(case)
+    yield "mountain-line.png", plotted(plot.gradient, found.run.scenarios["trip_PS2"].result)
+    yield "images/placement-ranges.png", _ranges(found)
+
+
+def figures() -> Pictures:
+    yield from trip()
+    yield from sizing()
+    yield from placement()
