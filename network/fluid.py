@@ -30,6 +30,8 @@ def _preset(density: float, viscosity: float, vapour_pressure: float, bulk_modul
 
 
 # All are at 20 °C. The oils are typical of their class, and no particular one.
+_DENSER_THAN_OIL, _HOT_WATER, _THIN = 990.0, 900.0, 2.5e-6  # kg/m³, and m²/s
+
 PRESETS = {
     "water": _preset(998.2, 1.004e-6, 2339.0, 2.19e9),
     "sea_water": _preset(1024.8, 1.05e-6, 2290.0, 2.37e9),
@@ -169,7 +171,7 @@ class Fluid(Declaration):
         for key in ("density", "heat_capacity", "conductivity"):
             table, at = getattr(self, key), self.temperature
             if at and isinstance(table, Table) and laws.linear(table, at) < laws.linear_positive(table, at):
-                cause = f"{laws.celsius(at)} is too far beyond the table of {key} to extrapolate"
+                cause = f"{laws.degrees(at)} is too far beyond the table of {key} to extrapolate"
                 raise InputError(cause, ("temperature",))
         return self
 
@@ -269,3 +271,13 @@ def is_dynamic_viscosity(viscosity: Any) -> bool:
         )
     except InputError as error:
         raise error.within("viscosity") from None
+
+
+def is_water(fluid: Fluid) -> bool:
+    """Whether it is water, brine or sewage, as opposed to oil: no oil is both so dense and so thin."""
+    density, viscosity = fluid.density, fluid.viscosity
+    if not isinstance(density, float):
+        density = float(density_at(fluid, default_temperature(fluid)))
+    if isinstance(fluid.dynamic_viscosity, float):
+        viscosity = fluid.dynamic_viscosity / density
+    return density > _DENSER_THAN_OIL or (density > _HOT_WATER and isinstance(viscosity, float) and viscosity < _THIN)

@@ -12,6 +12,7 @@ from network.equipment import Device, SteadyBehaviour, ends, steady_behaviour
 from network.errors import InputError, unknown
 from network.fluid import Fluid, default_temperature, density_at, fluid_in_month, measured_ranges
 from network.node import Node, is_reservoir
+from network.notes import stated
 from network.piping.pipe import Pipe, has_surroundings, length_of
 
 _ELEVATION_TOLERANCE = 0.01  # m
@@ -138,9 +139,8 @@ class Network:
         if pipe.route is not None:
             for node, elevation in zip((pipe.from_, pipe.to), pipe.route.rows[[0, -1], 1], strict=True):
                 if abs(elevation - self.nodes[node].elevation) > _ELEVATION_TOLERANCE:
-                    cause = (
-                        f"meets node '{node}' at {elevation:g} m, but that node is at {self.nodes[node].elevation:g} m"
-                    )
+                    own, its = stated(elevation, "m"), stated(self.nodes[node].elevation, "m")
+                    cause = f"meets node '{node}' at {own}, but that node is at {its}"
                     raise InputError(cause, ("pipes", name, "route"))
 
     def _check_batches(self) -> None:

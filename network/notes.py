@@ -6,7 +6,9 @@ any units and nothing has to read them back out of text.
 
 import json
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -27,8 +29,10 @@ METRIC_UNITS = {
     "%": MetricUnit("fraction", "1", 0.01),
     "ppm": MetricUnit("dose", "m3/m3", 1e-6),
     "Pa": MetricUnit("stress", "Pa"),
-    "kPa": MetricUnit("pressure", "Pa", 1e3),
-    "MPa": MetricUnit("pressure", "Pa", 1e6),
+    "kPa": MetricUnit("difference", "Pa", 1e3),
+    "MPa": MetricUnit("difference", "Pa", 1e6),
+    "kPa gauge": MetricUnit("pressure", "Pa", 1e3),
+    "MPa gauge": MetricUnit("pressure", "Pa", 1e6),
     "km": MetricUnit("chainage", "m", 1e3),
     "m": MetricUnit("height", "m"),
     "mm": MetricUnit("bore", "m", 1e-3),
@@ -74,7 +78,25 @@ class Figure(NamedTuple):
         number = format(shown, self.form or f"z.{decimals_for(shown)}f")
         if self.bare or not self.unit:
             return number
-        return f"km {number}" if unit.measure == "chainage" else f"{number} {self.unit}"
+        return f"km {number}" if unit.measure == "chainage" else f"{number} {self.unit.removesuffix(' gauge')}"
+
+
+_STATE: ContextVar[Callable[[Figure], str]] = ContextVar("state", default=str)
+
+
+@contextmanager
+def stating(state: Callable[[Figure], str]) -> Iterator[None]:
+    """Within the block, this function writes the figures of errors."""
+    token = _STATE.set(state)
+    try:
+        yield
+    finally:
+        _STATE.reset(token)
+
+
+def stated(value: float | Figure, unit: str = "", form: str = "g") -> str:
+    """A figure for an error's message, in the units of the case at hand."""
+    return _STATE.get()(value if isinstance(value, Figure) else Figure(float(value), unit, form))
 
 
 def counted(count: int) -> Figure:

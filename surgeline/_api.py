@@ -28,6 +28,7 @@ from scenarios.answers.assess.reliability import assess_reliability
 from scenarios.answers.assess.resonance import assess_resonance
 from scenarios.answers.assess.vibration import assess_vibration
 from scenarios.answers.base import Analysis
+from scenarios.answers.comparison.answer import Comparison, compare
 from scenarios.answers.oil.dose import find_dose
 from scenarios.answers.oil.preheat import find_preheat
 from scenarios.answers.oil.properties import fit_properties
@@ -40,6 +41,7 @@ from scenarios.case import Case, Run, load
 from scenarios.declare.limits import Limits
 from scenarios.declare.line.line import Line, Section
 from scenarios.declare.line.station import Station
+from scenarios.declare.presentation import Project, Units
 from scenarios.declare.studies.placement import PlacementSearch, Procedure
 from scenarios.declare.studies.sizing import SizeSearch
 from scenarios.evaluation.evaluate import Outcome
@@ -60,5 +62,5 @@ class _ListingFields(str):
         return with_fields(self, kind)
 
 
-for _kind in (Analysis, Check, Note, Outcome, Placement, Run, Sizing, Verification):
+for _kind in (Analysis, Check, Comparison, Note, Outcome, Placement, Run, Sizing, Verification):
     _kind.__doc__ = _ListingFields(_kind.__doc__)

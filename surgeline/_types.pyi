@@ -20,15 +20,15 @@ import numpy
 import pydantic
 import xarray
 
-__all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Check', 'CheckValve', 'Damper',
-    'DisplacementPump', 'Event', 'FeedTank', 'FlowControlValve', 'Fluid', 'InputError', 'Interlock', 'Leak',
-    'Limits', 'Line', 'LossCurve', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement', 'PlacementSearch',
-    'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch', 'Probe',
-    'Procedure', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc', 'Scenario', 'Section',
-    'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank', 'SurgelineError', 'Valve',
-    'Verification', 'assess_forces', 'assess_reliability', 'assess_resonance', 'assess_vibration',
-    'design_tracing', 'find_dose', 'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow',
-    'sweep']
+__all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Check', 'CheckValve', 'Comparison',
+    'Damper', 'DisplacementPump', 'Event', 'FeedTank', 'FlowControlValve', 'Fluid', 'InputError', 'Interlock',
+    'Leak', 'Limits', 'Line', 'LossCurve', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
+    'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
+    'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
+    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank',
+    'SurgelineError', 'Units', 'Valve', 'Verification', 'assess_forces', 'assess_reliability', 'assess_resonance',
+    'assess_vibration', 'compare', 'design_tracing', 'find_dose', 'find_preheat', 'fit_properties', 'load',
+    'place', 'size', 'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path
@@ -85,6 +85,7 @@ class Kind:
     name: str
     si: str
     usual: tuple[str, ...] = ...
+    is_chosen: bool = ...
     @property
     def example(self) -> str: ...
 
@@ -168,10 +169,12 @@ class Verification:
 class Answer:
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds, as plain data in SI units."""
-    def write(self, folder: str | Path, *, export: Literal['csv', 'xlsx'] | None = None) -> None:
+    def write(self, folder: str | Path, *, export: Literal['csv', 'xlsx'] | None = None,
+        export_units: Literal['si', 'case'] = 'si') -> None:
         """Write the report, the summary, the NetCDF files and any design into `folder`: all of them, or none.
 
-        `export` adds the histories, the envelopes and the summary of a run or a design as tables.
+        `export` adds the histories, the envelopes and the summary of a run or a design as tables. They are in SI,
+        unless `export_units` asks for those of the `case`.
         """
 
 class Declaration(pydantic.BaseModel, frozen=True):
@@ -276,8 +279,10 @@ class CaseSpec(Declaration, frozen=True):
     """The version of the case file format."""
     title: str = ...
     """For the report."""
-    units: Literal['metric', 'us'] = ...
-    """Of the report and the terminal. Result files are always SI."""
+    project: Project | None = ...
+    """For the report's title block."""
+    units: Literal['metric', 'us'] | Units = ...
+    """Of the report, the terminal, messages and saved case files. Result files are always SI."""
     atmosphere: float = ...
     """Atmospheric pressure. [Pa absolute]"""
     month: Literal['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'] | None = ...
@@ -337,6 +342,21 @@ class CaseSpec(Declaration, frozen=True):
         """
     def replace(self, **changes: Any) -> Self:
         """A validated copy in which the keys given as `changes` are replaced whole."""
+
+@dataclasses.dataclass(frozen=True)
+class Comparison(Answer):
+    """The answer of `compare`: what differs between two folders of results, A and B."""
+    holds: bool
+    """Whether B keeps every limit."""
+    answer: str
+    """In a sentence or two."""
+    figures: dict[str, Any]
+    """The changes of the `inputs`, the `margins` and the `envelopes`, as plain data. Numbers are SI."""
+    def write(self, folder: str | Path, *, export: Literal['csv', 'xlsx'] | None = None,
+        export_units: Literal['si', 'case'] = 'si') -> None:
+        """Write the report and the summary into `folder`, which must be neither of the two. It has nothing to `export`,
+        in any `export_units`.
+        """
 
 class CrudeDensity(Declaration, frozen=True):
     """The density of crude oil at any temperature t, from that at 20 °C: ρ = ρ₂₀ − (1.825 − 0.00131 ρ₂₀)(t − 20)."""
@@ -1059,6 +1079,35 @@ class Procedure(Declaration, frozen=True):
         stop_delay: float | str | None = None, unit_delay: float | str | None = None,
         power_failures: bool = False) -> None: ...
 
+class Project(Declaration, frozen=True):
+    """What the report's title block says. Each is free text.
+
+    Parameters
+    ----------
+    name : text; optional
+        Of the project.
+    client : text; optional
+        Whom the report is for.
+    author : text; optional
+        Who prepared it.
+    revision : text; optional
+        Such as `B` or `2`.
+    date : text; optional
+        As it is to be printed.
+    """
+    name: str = ...
+    """Of the project."""
+    client: str = ...
+    """Whom the report is for."""
+    author: str = ...
+    """Who prepared it."""
+    revision: str = ...
+    """Such as `B` or `2`."""
+    date: str = ...
+    """As it is to be printed."""
+    def __init__(self, *, name: str = '', client: str = '', author: str = '', revision: str = '',
+        date: str = '') -> None: ...
+
 class Psi(Declaration, frozen=True):
     """How well a drag reducer works: Dedeev's factor ψ against the dose C in ppm, given or fitted to field data.
 
@@ -1269,8 +1318,8 @@ class Scenario(Declaration, frozen=True):
         On a heated line: start from the temperatures of normal running, after a standstill this long. Without it,
         the initial state has its own steady temperatures, which at rest are the ground's.
     unsteady_friction : True or False; default `False`
-        Adds the friction that depends on the flow's history, which damps oscillations. It is several times
-        slower.
+        Adds the friction that depends on the flow's history, which damps oscillations. A run takes ten times
+        longer.
     wave_speed_tolerance : number (at least 0, at most 0.25); default `0.05`
         The most by which a pipe's wave speed may be adjusted to fit the grid.
     record_interval : time in s (more than 0); optional
@@ -1307,7 +1356,7 @@ class Scenario(Declaration, frozen=True):
     initial state has its own steady temperatures, which at rest are the ground's. [s]
     """
     unsteady_friction: bool = ...
-    """Adds the friction that depends on the flow's history, which damps oscillations. It is several times slower."""
+    """Adds the friction that depends on the flow's history, which damps oscillations. A run takes ten times longer."""
     wave_speed_tolerance: float = ...
     """The most by which a pipe's wave speed may be adjusted to fit the grid."""
     record_interval: float | None = ...
@@ -1654,6 +1703,69 @@ class Tuning(Declaration, frozen=True):
     lowest: float | None = ...
     """The lowest output: by default 0.5 for a pump's speed, and 0.02 for a valve's opening."""
 
+class Units(Declaration, frozen=True):
+    """The units in which results are shown. Each key takes any unit that a case file does.
+
+    Parameters
+    ----------
+    system : `metric`, `us`; default `metric`
+        Supplies the units that are not given here.
+    pressure : text; optional
+        Such as `bar`, `barg`, `kPa` or `psi`. Pressures are shown as gauge.
+    flow : text; optional
+        Of volume, such as `L/s`, `m3/d`, `gpm` or `bbl/d`.
+    length : text; optional
+        For both `chainage` and `head`.
+    chainage : text; optional
+        For distances along a pipe, and for the lengths of pipes.
+    head : text; optional
+        For heads, elevations and levels.
+    diameter : text; optional
+        For bores and walls.
+    velocity : text; optional
+        For flows and waves.
+    volume : text; optional
+        For vessels, cavities and what is relieved.
+    power : text; optional
+        For pumps and heaters.
+    density : text; optional
+        Of the liquid.
+    temperature : text; optional
+        `degC`, `degF` or `K`.
+    force : text; optional
+        For the loads on pipework.
+    """
+    system: Literal['metric', 'us'] = ...
+    """Supplies the units that are not given here."""
+    pressure: str | None = ...
+    """Such as `bar`, `barg`, `kPa` or `psi`. Pressures are shown as gauge."""
+    flow: str | None = ...
+    """Of volume, such as `L/s`, `m3/d`, `gpm` or `bbl/d`."""
+    length: str | None = ...
+    """For both `chainage` and `head`."""
+    chainage: str | None = ...
+    """For distances along a pipe, and for the lengths of pipes."""
+    head: str | None = ...
+    """For heads, elevations and levels."""
+    diameter: str | None = ...
+    """For bores and walls."""
+    velocity: str | None = ...
+    """For flows and waves."""
+    volume: str | None = ...
+    """For vessels, cavities and what is relieved."""
+    power: str | None = ...
+    """For pumps and heaters."""
+    density: str | None = ...
+    """Of the liquid."""
+    temperature: str | None = ...
+    """`degC`, `degF` or `K`."""
+    force: str | None = ...
+    """For the loads on pipework."""
+    def __init__(self, *, system: Literal['metric', 'us'] = 'metric', pressure: str | None = None,
+        flow: str | None = None, length: str | None = None, chainage: str | None = None, head: str | None = None,
+        diameter: str | None = None, velocity: str | None = None, volume: str | None = None, power: str | None = None,
+        density: str | None = None, temperature: str | None = None, force: str | None = None) -> None: ...
+
 class Vibration(Declaration, frozen=True):
     """The exposed spans for `assess vibration`, and what counts as exciting them."""
     spans: dict[str, Span]
@@ -1722,8 +1834,10 @@ class Case(CaseSpec, frozen=True):
         The version of the case file format.
     title : text; optional
         For the report.
-    units : `metric`, `us`; default `metric`
-        Of the report and the terminal. Result files are always SI.
+    project : text or Project or a dict of its keys (name, client, author, revision, date); optional
+        For the report's title block.
+    units : `metric`, `us` or Units or a dict of its keys; default `metric`
+        Of the report, the terminal, messages and saved case files. Result files are always SI.
     atmosphere : absolute pressure in Pa (at least 30 kPa, at most 0.2 MPa); default `101325 Pa`
         Atmospheric pressure.
     month : `january`, `february`, `march`, `april`, `may`, `june`, `july`, `august`, `september`, `october`,
@@ -1785,8 +1899,8 @@ class Case(CaseSpec, frozen=True):
     forces : Forces or a dict of its keys (runs, bends, pipe, max_force); optional
         The straight runs for `assess forces`.
     """
-    def __init__(self, *, format: int = 1, title: str = '', units: Literal['metric', 'us'] = 'metric',
-        atmosphere: float | str = 101325.0,
+    def __init__(self, *, format: int = 1, title: str = '', project: Project | str | Keys | None = None,
+        units: Literal['metric', 'us'] | Units | Keys = 'metric', atmosphere: float | str = 101325.0,
         month: Literal['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'] | None = None,
         fluid: Fluid | str | Keys = ..., nodes: Mapping[str, Node | Keys] = ...,
         pipes: Mapping[str, Pipe | Keys] = ..., devices: Mapping[str, Device | Keys] = ...,
@@ -3300,6 +3414,12 @@ def assess_vibration(case: Case, *, progress: Callable[[str, float], None] | Non
 
     It holds if no span reaches its critical velocity, and the case keeps its limits. Pressure that oscillates near a
     span's frequency in a scenario is a warning. `progress` is told a scenario's name and its fraction done.
+    """
+
+def compare(first: str | Path, second: str | Path) -> Comparison:
+    """What differs between the folders of results `first` and `second`: their inputs, margins and envelopes.
+
+    They are called A and B, and are shown in the units of B.
     """
 
 def design_tracing(case: Case, *, progress: Callable[[str, float], None] | None = None) -> Analysis:

@@ -44,7 +44,7 @@ class Scenario(Declaration):
     """On a heated line: start from the temperatures of normal running, after a standstill this long. Without it, the
     initial state has its own steady temperatures, which at rest are the ground's."""
     unsteady_friction: bool = False
-    """Adds the friction that depends on the flow's history, which damps oscillations. It is several times slower."""
+    """Adds the friction that depends on the flow's history, which damps oscillations. A run takes ten times longer."""
     wave_speed_tolerance: Annotated[float, Quantity(least=0, most=0.25)] = 0.05
     """The most by which a pipe's wave speed may be adjusted to fit the grid."""
     record_interval: Duration | None = None

@@ -14,7 +14,7 @@ from network.cycle import Cycle, cycle_of
 from network.declare.table import Array
 from network.equipment import PreparedDevice
 from network.errors import SlackLineError, SolverError
-from network.notes import Figure, warning
+from network.notes import Figure, as_line, stated, warning
 from network.piping.pipe import length_of, start_chainage
 from network.steady.slack import describe_slack
 from network.steady.state import SteadyState
@@ -68,7 +68,7 @@ class Transient:
     def __init__(self, model: Model, scenario: Scenario) -> None:
         self.model, self.scenario, self.steady = model, scenario, steady_state(model, scenario)
         if slack := describe_slack(self.steady):
-            raise SlackLineError(f"no transient can start from this steady state. {slack[0].source}: {slack[0].text}")
+            raise SlackLineError(f"no transient can start from this steady state. {as_line(slack[0], stated)}")
         self.travel_times = np.array([conduit.travel_time for conduit in self.steady.conduits.values()])
         self.quickest = quickest_motion(model, scenario, prepare_devices(model, self.steady))
 

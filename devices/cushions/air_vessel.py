@@ -130,4 +130,4 @@ class AirVesselBehaviour(HousingBehaviour):
         if self.keys.precharge is None or resolved(self.keys.precharge) <= working:
             return []
         text = "its precharge is above the working pressure of {working}, so it holds no liquid to feed a downsurge"
-        return [warning("precharge_above_working", name, text, working=Figure(working, "kPa"))]
+        return [warning("precharge_above_working", name, text, working=Figure(working, "kPa gauge"))]

@@ -82,7 +82,7 @@ class DamperBehaviour(HousingBehaviour):
         if resolved(self.keys.precharge) > working:
             meaning = _ON_STOP if me["volume"] == me["largest"] else _STRETCHED
             text = "its precharge is above the working pressure of {working}: " + meaning
-            notes.append(warning("precharge_above_working", name, text, working=Figure(working, "kPa")))
+            notes.append(warning("precharge_above_working", name, text, working=Figure(working, "kPa gauge")))
         if me["volume"] == me["smallest"]:
             text = "the working pressure holds its bellows at the end of their stroke, so it takes up no surge"
             notes.append(warning("bellows_fully_compressed", name, text))

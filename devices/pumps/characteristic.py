@@ -14,6 +14,7 @@ from devices.pumps import piecewise
 from devices.pumps.curve import HeadCurve, head_curve
 from devices.pumps.families import RADIAL, PumpFamily
 from network.errors import InputError
+from network.notes import stated
 
 _LOCKED_REVERSE, _SHUTOFF, _RATED, _LOCKED_FORWARD, _TURN = np.pi * np.array([0.5, 1, 1.25, 1.5, 2])
 
@@ -97,14 +98,14 @@ def from_curve(
         rated_flow = rated_flow_of(curve, efficiency, power)
     if not 0 < rated_flow < curve.zero_head_flow * (1 - 10 * _EDGE):
         raise InputError(
-            f"the rated flow, {rated_flow:.4g} m³/s, must lie between zero and "
-            f"the curve's zero-head flow, {curve.zero_head_flow:.4g} m³/s"
+            f"the rated flow, {stated(rated_flow, 'm³/s', '.4g')}, must lie between zero and "
+            f"the curve's zero-head flow, {stated(curve.zero_head_flow, 'm³/s', '.4g')}"
         )
     if table is None:
         table = np.array([[rated_flow, efficiency]], dtype=float)
     for name, given in (("efficiency", table), ("power", power)):
         if given is not None and not given[0, 0] * (1 - 1e-9) <= rated_flow <= given[-1, 0] * (1 + 1e-9):
-            raise InputError(f"the {name} table must cover the rated flow, {rated_flow:.4g} m³/s")
+            raise InputError(f"the {name} table must cover the rated flow, {stated(rated_flow, 'm³/s', '.4g')}")
 
     pump = _JoinedPump(curve, float(rated_flow), table, model, power)
     knots = pump.knots()

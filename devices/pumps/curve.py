@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from devices.pumps import piecewise
 from network.errors import InputError
+from network.notes import stated
 
 # Least curvature past the last point (Q, H), in H/Q². It brings even a level curve to zero head by 4.2 Q.
 _LEAST_DROOP = 0.1
@@ -44,11 +45,13 @@ def head_curve(rows: ArrayLike) -> HeadCurve:
     if len(points) == 1 and not (points > 0).all():
         raise InputError("a pump curve of one point needs a positive flow and head")
     if len(points) > 1 and head[-1] >= head[-2]:
-        raise InputError(f"the head must fall at the high-flow end, but goes from {head[-2]:g} m to {head[-1]:g} m")
+        before, last = stated(head[-2], "m"), stated(head[-1], "m")
+        raise InputError(f"the head must fall at the high-flow end, but goes from {before} to {last}")
 
     pieces = _parabola(flow, head) if len(points) <= 3 else _cubic(flow, head)
     if pieces[0, 1] <= 0:
-        raise InputError(f"the pump curve gives a shut-off head of {pieces[0, 1]:.4g} m, which must be positive")
+        shut_off = stated(pieces[0, 1], "m", ".4g")
+        raise InputError(f"the pump curve gives a shut-off head of {shut_off}, which must be positive")
     if (head[:-1] == 0).any():
         raise InputError("the pump curve reaches zero head before its last point")
     start, a, b, c, _ = pieces[-1]

@@ -56,5 +56,5 @@ class RuptureDiscBehaviour(OutletBehaviour):
                 "the working pressure of {working} is above its burst pressure: "
                 "this steady state has it intact, and cannot last"
             )
-            notes.append(warning("working_above_burst", name, text, working=Figure(working, "kPa")))
+            notes.append(warning("working_above_burst", name, text, working=Figure(working, "kPa gauge")))
         return notes

@@ -14,6 +14,7 @@ from network.compiled import hot, kernel, record
 from network.constants import GRAVITY
 from network.equipment import Site
 from network.errors import InputError
+from network.notes import stated
 from network.solver.port import SWITCH_PRESSURE, Law, has_turned, hold_flow, hold_pressure, runs_back
 
 NO_FLOW = 1e-8  # m³/s
@@ -172,7 +173,8 @@ def shape(site: Site, diameter: float, bottom: float | None, level: float | None
     """A tank's part of the record."""
     area, floor = math.pi * diameter**2 / 4, site.elevation if bottom is None else bottom
     if level is not None and level < floor:
-        raise InputError(f"is below the tank's bottom at {floor:g} m; levels are heights above the datum", ("level",))
+        cause = f"is below the tank's bottom at {stated(floor, 'm')}; levels are heights above the datum"
+        raise InputError(cause, ("level",))
     filling_time = site.least_impedance * area / GRAVITY
     values = {"area": area, "elevation": site.elevation, "bottom": floor, "filling_time": filling_time}
     values |= {"overflow": math.inf, "floats": level is None}

@@ -13,7 +13,7 @@ from network.declare.quantities import Bore, Length, NonNegative, Position, Quan
 from network.declare.table import Array
 from network.equipment import PreparedDevice, SideDevice, Site
 from network.errors import InputError
-from network.notes import Figure, Note, assumption, warning
+from network.notes import Figure, Note, assumption, stated, warning
 from network.steady.state import SteadyState
 
 
@@ -89,10 +89,11 @@ class SurgeTankBehaviour(Behaviour):
         values = basin.shape(site, resolved(keys.diameter), keys.bottom, keys.level) | {"first_mode": basin.OPEN}
         if keys.overflow is not None:
             if keys.overflow <= values["bottom"]:
-                cause = f"must be above the tank's bottom at {values['bottom']:g} m; levels are heights above the datum"
+                bottom = stated(values["bottom"], "m")
+                cause = f"must be above the tank's bottom at {bottom}; levels are heights above the datum"
                 raise InputError(cause, ("overflow",))
             if keys.level is not None and keys.level > keys.overflow:
-                raise InputError(f"is above the overflow at {keys.overflow:g} m", ("level",))
+                raise InputError(f"is above the overflow at {stated(keys.overflow, 'm')}", ("level",))
             values["overflow"] = keys.overflow
         if inlet := keys.inlet:
             values |= basin.connection(inlet.diameter, inlet.loss_in, inlet.loss_out, inlet.length)

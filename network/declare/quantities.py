@@ -77,7 +77,7 @@ class Quantity:
     whole: bool = False
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        dump = core_schema.plain_serializer_function_ser_schema(self._dump, when_used="json")
+        dump = core_schema.plain_serializer_function_ser_schema(self._dump, info_arg=True, when_used="json")
         return core_schema.no_info_plain_validator_function(self.read, serialization=dump)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
@@ -117,10 +117,14 @@ class Quantity:
             raise InputError(f"an absolute pressure cannot be negative, as {value} is")
         return number if datum in (None, self.datum) else MarkedPressure(number, sign)
 
-    def _dump(self, value: Any) -> Any:
+    def _dump(self, value: Any, info: Any) -> Any:
+        if not self.kind.si or value == AUTO:
+            return value
+        kind = units.as_written(self.kind, info)
         if isinstance(value, MarkedPressure):
-            return f"{units.to_text(value.given, self.kind)} {'gauge' if value.sign > 0 else 'abs'}"
-        return units.to_text(value, self.kind) if self.kind.si and value != AUTO else value
+            return f"{units.to_text(value.given, kind)} {'gauge' if value.sign > 0 else 'abs'}"
+        text = units.to_text(value, kind)
+        return text + self.datum[0] if self.datum and text.endswith(" psi") else text
 
 
 Number = Annotated[float, Quantity()]

@@ -1,5 +1,6 @@
 """Tables of numbers in a declaration: routes, curves and schedules, given as rows or as a file."""
 
+import hashlib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic_core import core_schema
 
 from network.declare.quantities import read_quantity
-from network.declare.units import NUMBER, Kind, to_text, unmarked
+from network.declare.units import NUMBER, Kind, as_written, to_text, unmarked
 from network.errors import InputError
 from network.notes import Note
 
@@ -138,7 +139,9 @@ class Columns:
         path_to = (info.context or {}).get("path_to")
         if path_to and table.source and (len(table) > _LONGEST_INLINE or table.track):
             return path_to(table.source)
-        kinds = [column.kind for column in self.columns]
+        if (info.context or {}).get("in_brief") and len(table) > _LONGEST_INLINE:
+            return f"{len(table)} rows, checksum {hashlib.sha256(table.rows.tobytes()).hexdigest()[:16]}"
+        kinds = [as_written(column.kind, info) for column in self.columns]
         return [
             [to_text(cell, kind) if kind.si else cell for cell, kind in zip(row, kinds, strict=True)]
             for row in table.rows.tolist()

@@ -3,6 +3,7 @@
 import math
 import re
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -21,6 +22,7 @@ class Kind:
     name: str
     si: str
     usual: tuple[str, ...] = ()
+    is_chosen: bool = False  # whether the user wants those units, however many digits they take
 
     @property
     def example(self) -> str:
@@ -293,8 +295,25 @@ def from_si(value: Any, unit: str, kind: Kind) -> Any:
     return (value - offset) / scale
 
 
+def _in_full(value: float, unit: str, kind: Kind) -> Iterator[str]:
+    """Texts that may read back as `value`, although a conversion rounds."""
+    number = from_si(value, unit, kind)
+    yield from (f"{number:.{digits}g} {unit}" for digits in range(12, 18))
+    yield from (f"{math.nextafter(number, side)!r} {unit}" for side in (-math.inf, math.inf))
+
+
 def to_text(value: float, kind: Kind) -> str:
     """The shortest text with a unit that reads back as exactly `value`."""
+    if kind.is_chosen:
+        texts = [text for unit in kind.usual for text in _in_full(value, unit, kind) if to_si(text, kind) == value]
+        if texts:  # a few floats are no multiple of the unit, and stay in SI
+            return min(texts, key=len)
     texts = [f"{from_si(value, unit, kind):.12g} {unit}" for unit in kind.usual]
     texts.append(f"{repr(float(value)).removesuffix('.0')} {kind.si}".strip())
     return min((text for text in texts if to_si(text, kind) == value), key=len)
+
+
+def as_written(kind: Kind, info: Any) -> Kind:
+    """With the units that the context of a serialiser asks for."""
+    chosen: Kind = (info.context or {}).get("kinds", {}).get(kind, kind)
+    return chosen

@@ -12,6 +12,7 @@ from network.declare.base import Declaration, Either
 from network.declare.quantities import Quantity, Temperature
 from network.declare.table import Column, Columns, Table, is_table
 from network.errors import InputError
+from network.notes import stated
 from network.oil import correlations
 
 TEMPERATURE = Column("temperature", units.TEMPERATURE, ("t", "temp"))
@@ -22,8 +23,8 @@ _DENSITY_SCATTER = 1.002
 _FASTEST_EXPANSION = 0.01  # 1/K; oils have under 0.001, and liquefied gases 0.003
 
 
-def celsius(temperature: float) -> str:
-    return f"{temperature - ZERO_CELSIUS:z.1f} °C"
+def degrees(temperature: float) -> str:
+    return stated(temperature, "°C", "z.1f")
 
 
 LAW_OR_DATA = Either(lambda value: isinstance(value, Mapping | Declaration))
@@ -69,7 +70,7 @@ def check_trend(key: str, temperature: np.ndarray, values: np.ndarray) -> None:
     wrong = np.flatnonzero(falling > scatter * np.minimum.accumulate(falling)).tolist()
     if wrong or (key != "density" and falling[-1] > falling[0]):
         last = wrong[0] if wrong else len(values) - 1
-        span = f"from {celsius(temperature[falling[:last].argmin()])} to {celsius(temperature[last])}"
+        span = f"from {degrees(temperature[falling[:last].argmin()])} to {degrees(temperature[last])}"
         trend = f"{key.replace('_', ' ')} {'falls' if rises else 'rises'} with temperature {span}"
         raise InputError(f"{trend}, which no liquid in a line does; check the rows and their units")
     if key == "density" and (np.abs(np.diff(np.log(values))) > _FASTEST_EXPANSION * np.diff(temperature)).any():

@@ -12,7 +12,7 @@ from network.declare.quantities import Temperature
 from network.declare.table import Column, Columns, Table
 from network.errors import InputError
 from network.heat.surroundings import MONTHS, Month
-from network.oil.laws import TEMPERATURE, celsius, check_trend
+from network.oil.laws import TEMPERATURE, check_trend, degrees
 from network.oil.rheology import FlowCurve, Plastic
 from network.oil.viscometer_fit import SeriesFit, fit_series, runs_of
 
@@ -49,7 +49,7 @@ class Series(Declaration):
                 check_trend("yield_stress", run.temperature, run.yield_stress)
                 check_trend("plastic_viscosity", run.temperature, run.viscosity)
             except InputError as error:
-                raise InputError(f"after a preheat of {celsius(run.preheat)}, {error.cause}", ("table",)) from None
+                raise InputError(f"after a preheat of {degrees(run.preheat)}, {error.cause}", ("table",)) from None
         return self
 
 
@@ -111,8 +111,8 @@ def _fits_in_use(oil: Viscometer) -> list[tuple[float, SeriesFit]]:
     for _, fit in fits:
         lowest, highest = fit.preheats[[0, -1]]
         if not lowest - _ROUND_OFF <= oil.preheat <= highest + _ROUND_OFF:
-            cause = f"{celsius(oil.preheat)} lies outside the preheats measured"
-            raise InputError(f"{cause}, {celsius(lowest)} to {celsius(highest)}", ("preheat",))
+            cause = f"{degrees(oil.preheat)} lies outside the preheats measured"
+            raise InputError(f"{cause}, {degrees(lowest)} to {degrees(highest)}", ("preheat",))
     return fits
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from network.declare import units
 from network.errors import InputError, unknown
+from network.notes import stated
 from network.piping.wall import Material
 
 _INCH, _PSI = 0.0254, 6894.757293168
@@ -91,4 +92,4 @@ def wall_of_schedule(schedule: str, outside: float) -> float:
     for diameter, wall in _table(name).values():
         if abs(diameter / outside - 1) < 0.002:
             return wall
-    raise InputError(f"schedule {name} has no pipe of {1e3 * outside:.1f} mm outside; give `wall_thickness`")
+    raise InputError(f"schedule {name} has no pipe of {stated(outside, 'mm', '.1f')} outside; give `wall_thickness`")

@@ -24,6 +24,7 @@ from network.drag.reducer import DragReducer
 from network.errors import InputError
 from network.fluid import Fluid
 from network.heat.surroundings import Ambient, Burial, Layer
+from network.notes import stated
 from network.piping.line_pipe import design_pressure, grade_of, outside_of_size, wall_of_schedule
 from network.piping.wall import Anchoring, Material
 
@@ -155,7 +156,8 @@ class PipeSpec(Declaration):
         if grade and self.design_factor and bore and wall:
             most = design_pressure(grade, self.design_factor, bore + 2 * wall, wall)
             if (given["maop"] or 0.0) > _ROUNDED * most:
-                raise InputError(f"is above the {most / 1e6:.4g} MPa that the wall and the grade allow", ("maop",))
+                cause = f"is above the {stated(most, 'MPa gauge', '.4g')} that the wall and the grade allow"
+                raise InputError(cause, ("maop",))
             self.__dict__.update(maop=given["maop"] or most)
         return self
 
@@ -227,7 +229,8 @@ class Pipe(PipeSpec):
         if self.route is None:
             self._exactly_one("length", "route")
         elif self.length is not None and abs(self.length - length_of(self)) > 1e-6 * self.length:
-            raise InputError(f"differs from the route's {length_of(self):g} m; give only one of them", ("length",))
+            cause = f"differs from the route's {stated(length_of(self), 'm')}; give only one of them"
+            raise InputError(cause, ("length",))
         return self
 
 

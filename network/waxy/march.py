@@ -9,6 +9,7 @@ from network.declare.table import Array
 from network.errors import SolverError
 from network.fluid import properties_at
 from network.heat.transfer import LAMINAR_NUSSELT
+from network.notes import stated
 from network.oil.rheology import FlowCurve
 from network.waxy.energy import EnergyBalance, dissipation
 from network.waxy.field import FlowField, flow_field
@@ -91,7 +92,8 @@ class _Marcher:
             return self._settle(before, start, end)
         except StepNotConverged as reason:
             if halvings == _HALVINGS:
-                raise MarchStalled(f"the two-dimensional march stops {start:.4g} m from the inlet: {reason}") from None
+                where = f"{stated(start, 'm', '.4g')} from the inlet"
+                raise MarchStalled(f"the two-dimensional march stops {where}: {reason}") from None
         middle = (start + end) / 2
         first = self.advance(before, start, middle, halvings + 1)
         second = self.advance(first, middle, end, halvings + 1)

@@ -10,11 +10,11 @@ import xarray as xr
 from network.notes import Note, as_data
 from scenarios.answers.checks import Checks, failing, failures_text
 from scenarios.case import Case, Run
+from scenarios.declare.display import Display
 from scenarios.evaluation.limits import all_hold, check_data, verdict_of
 from scenarios.output.answer import Answer
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection, ReportTable
-from scenarios.report.display import Display
 from scenarios.report.sections.limits import findings_blocks, limits_table
 
 
@@ -84,6 +84,7 @@ def analysis(
         answer, tables = f"{failures_text(findings)} {answer}", [limits_table(findings, caption), *tables]
         first = [ReportSection("Limits of the case", findings_blocks(findings, caption))]
     more = {"tables": tables, "sections": partial(_joined, first, sections), "established": holds or is_broken, **files}
+    more["case"] = case
     return Analysis(name, case.title, holds, answer, figures, dataset, tuple(lines), tuple(lines.values()), more)
 
 

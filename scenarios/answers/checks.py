@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from scenarios.declare.display import Display
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults
-from scenarios.report.display import Display
 from scenarios.report.verdict import Finding, describe, has_pressure_limit, severity
 
 Checks = Sequence[tuple[str | None, Check]]  # each with its scenario or other state; None for normal running

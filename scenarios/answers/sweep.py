@@ -11,11 +11,11 @@ import numpy as np
 from network.declare import units
 from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
+from scenarios.declare.display import Display, Unit, display
 from scenarios.declare.studies.sweep import law_of
 from scenarios.evaluation.evaluate import Progress
 from scenarios.report import colours
 from scenarios.report.blocks import MOST_ROWS, Block, Heading, Judged, Paragraph, Plot, ReportSection, ReportTable
-from scenarios.report.display import Display, Unit, display
 from scenarios.report.sections.cells import NOTHING, listed
 from scenarios.report.verdict import title_of
 from scenarios.studies.executor import workers
@@ -48,7 +48,8 @@ class SweepReport:
         return Unit(label, units.conversion(label, axis.kind)[0])
 
     def _of(self, name: str) -> Unit:
-        return self._shown.for_si(self._found.dataset[name].attrs["units"])
+        unit_of = self._shown.for_change if name.startswith(MARGIN) else self._shown.for_si
+        return unit_of(self._found.dataset[name].attrs["units"])
 
     def _member(self, number: int) -> str:
         words = []

@@ -14,6 +14,7 @@ from network.heat.surroundings import MONTHS
 from network.node import Node
 from scenarios.declare import siting, variants
 from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare.display import stating_in
 from scenarios.declare.doubts import doubts_in
 from scenarios.declare.line.expand import Parts, expand, place_in_line
 from scenarios.readers.epanet.additions import follow_elevations, follow_pumps
@@ -118,9 +119,10 @@ def scenario_of(case: CaseSpec, scenario: str | Scenario | None) -> Scenario:
 
 @contextmanager
 def located(case: CaseSpec, scenario: str | None = None) -> Iterator[None]:
-    """Give input errors their file and line."""
+    """Give errors the case's units, and input errors their file and line."""
     try:
-        yield
+        with stating_in(case.units):
+            yield
     except InputError as error:
         placed, document = error, derived(case).document
         if scenario and error.place[:1] and error.place[0] in Scenario.model_fields:

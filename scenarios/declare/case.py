@@ -1,13 +1,13 @@
 """The keys of a case: the system, its limits, its scenarios and what it asks of each study."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_serializer, model_validator
 
 from devices.registry import AnyDevice
 from network.constants import ATMOSPHERE
-from network.declare.base import Declaration, Name, given_keys, under_atmosphere
+from network.declare.base import Declaration, Either, Name, given_keys, under_atmosphere
 from network.declare.quantities import MarkedPressure, Quantity
 from network.declare.units import PRESSURE
 from network.errors import InputError, Place
@@ -16,10 +16,12 @@ from network.heat.surroundings import Month
 from network.node import Node
 from network.piping.pipe import Pipe, PipeSpec
 from scenarios.declare import variants
+from scenarios.declare.display import stating_in
 from scenarios.declare.limits import Limits
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.declare.line.line import Line
 from scenarios.declare.line.throughput import YEAR, StatedFlow, volume_flow
+from scenarios.declare.presentation import Project, Units
 from scenarios.declare.studies.oil import DoseSearch, PreheatSearch, WaxyFlow
 from scenarios.declare.studies.pipework import Forces, Resonance, Vibration
 from scenarios.declare.studies.placement import PlacementSearch
@@ -62,8 +64,12 @@ class CaseSpec(Declaration):
     """The version of the case file format."""
     title: str = ""
     """For the report."""
-    units: Literal["metric", "us"] = "metric"
-    """Of the report and the terminal. Result files are always SI."""
+    project: Project | None = None
+    """For the report's title block."""
+    units: Annotated[Literal["metric", "us"] | Units, Either(lambda value: not isinstance(value, Mapping | Units))] = (
+        "metric"
+    )
+    """Of the report, the terminal, messages and saved case files. Result files are always SI."""
     atmosphere: Annotated[float, Quantity(PRESSURE, least=30e3, most=200e3, datum="absolute")] = ATMOSPHERE
     """Atmospheric pressure."""
     month: Month | None = None
@@ -132,6 +138,12 @@ class CaseSpec(Declaration):
         if "pipe_defaults" in given and "epanet" not in given:
             raise InputError("goes with `epanet`", ("pipe_defaults",))
         return complete(given, info.context or {}) if "epanet" in given else given
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_own_units(cls, data: Any, build: Callable[[Any], Self]) -> Self:
+        with stating_in(data.get("units") if isinstance(data, Mapping) else None):
+            return build(data)
 
     @field_validator("atmosphere")
     @classmethod

@@ -17,6 +17,7 @@ from devices.pumps.displacement import DisplacementPump
 from devices.pumps.pump import Pump
 from devices.valves.check_valve import CheckValve
 from devices.valves.regulating import RegulatingValveSpec
+from network.constants import GRAVITY
 from network.declare.table import Array
 from network.node import is_reservoir
 from network.piping.conduit import Conduit
@@ -93,8 +94,8 @@ def _into_branches(model: Model, steady: xr.Dataset, pressure: Array) -> None:
                 reached.append(other)
 
 
-def add_standstill(case: CaseSpec, steady: xr.Dataset) -> None:
-    """The least pressures at which the line can stand, as `pressure_standstill`."""
+def _of_line(case: CaseSpec, steady: xr.Dataset) -> Array:
+    """The least pressures at which it can stand."""
     assert case.line is not None
     model, valves = model_of(case), valves_of(case.line)
     column = still_column(case, steady, steady_state(model).conduits)
@@ -114,5 +115,39 @@ def add_standstill(case: CaseSpec, steady: xr.Dataset) -> None:
         level = max(min(level, gates.get(first, math.inf) + column.weight[first]), needed[first:last].max())
         pressure[column.points[first:last]] = level - column.weight[first:last]
     _into_branches(model, steady, pressure)
+    return pressure
+
+
+def _under_reservoirs(model: Model, steady: xr.Dataset) -> Array:
+    """Each pipe has the head of the highest reservoir that reaches it, through open valves and stopped pumps."""
+    network, of, ways = model.network, steady.variables, nx.DiGraph()
+    ways.add_nodes_from(network.nodes)
+    for name, pair in network.links.items():
+        device = model.behaviours.get(name)
+        is_shut = device is not None and not device.raises_pressure and device.setting == 0
+        if not (is_shut or isinstance(network.devices.get(name), RegulatingValveSpec | DisplacementPump)):
+            ways.add_edges_from([pair, pair[::-1]][: 1 if device and device.is_one_way else 2])
+    tanks = {
+        name: head
+        for name, head in zip(network.nodes, of["head"].values, strict=True)
+        if is_reservoir(network.nodes[name])
+    }
+    ways.remove_edges_from(list(ways.in_edges(tanks)))
+    heads: dict[str, float] = {}
+    for tank in sorted(tanks, key=tanks.__getitem__):
+        heads |= dict.fromkeys([tank, *nx.descendants(ways, tank)], tanks[tank])
+    levels = {
+        name: np.fmax(heads.get(pipe.from_, np.nan), heads.get(pipe.to, np.nan)) for name, pipe in network.pipes.items()
+    }
+    depth = np.array([levels[pipe] for pipe in of["pipe"].values.tolist()]) - of["elevation"].values
+    return np.maximum(of["density"].values * GRAVITY * depth, of["vapour_pressure"].values)
+
+
+def standstill_pressures(case: CaseSpec, steady: xr.Dataset) -> Array:
+    """At each point of the steady result. NaN where nothing sets it."""
+    return _of_line(case, steady) if case.line else _under_reservoirs(model_of(case), steady)
+
+
+def add_standstill(case: CaseSpec, steady: xr.Dataset) -> None:
     about = "gauge pressure in the line when it stands shut in and full"
-    add_variable(steady, "pressure_standstill", "point", pressure, "Pa", about)
+    add_variable(steady, "pressure_standstill", "point", standstill_pressures(case, steady), "Pa", about)

@@ -20,10 +20,17 @@ class Answer(ABC):
         """What `summary.json` holds, as plain data in SI units."""
         return self._contents().summary()
 
-    def write(self, folder: str | Path, *, export: Literal["csv", "xlsx"] | None = None) -> None:
+    def write(
+        self,
+        folder: str | Path,
+        *,
+        export: Literal["csv", "xlsx"] | None = None,
+        export_units: Literal["si", "case"] = "si",
+    ) -> None:
         """Write the report, the summary, the NetCDF files and any design into `folder`: all of them, or none.
 
-        `export` adds the histories, the envelopes and the summary of a run or a design as tables.
+        `export` adds the histories, the envelopes and the summary of a run or a design as tables. They are in SI,
+        unless `export_units` asks for those of the `case`.
         """
         contents, folder = self._contents(), Path(folder)
         if export and not contents.run:
@@ -31,7 +38,7 @@ class Answer(ABC):
         if contents.design:
             spare_input(contents.design, folder)
         with results_folder(folder) as scratch:
-            write_files(contents, scratch, folder, export)
+            write_files(contents, scratch, folder, export, export_units)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._contents().headline}>"

@@ -4,7 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from network.fluid import is_water
 from scenarios.declare.case import FORMAT, CaseSpec
+from scenarios.declare.display import units_to_write
 from scenarios.output.staging import staged
 from scenarios.output.yaml_text import write_document
 
@@ -18,7 +20,8 @@ def case_text(case: CaseSpec, folder: Path, comment: str = "") -> str:
         except ValueError:  # on another drive
             return table.as_posix()
 
-    data: dict[str, Any] = case.model_dump(mode="json", exclude_unset=True, context={"path_to": path_to})
+    context = {"path_to": path_to, "kinds": units_to_write(case.units, is_water(case.fluid))}
+    data: dict[str, Any] = case.model_dump(mode="json", exclude_unset=True, context=context)
     return write_document({"format": FORMAT} | data, comment)
 
 

@@ -61,10 +61,10 @@ def _page(contents: Contents) -> str:
     from scenarios.report.page import render
 
     if contents.run:
-        return render(contents.run, contents.sections(), contents.headline)
+        return render(contents.run, contents.sections(), contents.headline, contents.changes, contents.warnings)
     warnings = [ReportSection("Warnings", [Bullets(contents.warnings, warning=True)])] if contents.warnings else []
     title = contents.title or "Surgeline"
-    return render_sections(title, contents.headline, contents.holds, [*warnings, *contents.sections()])
+    return render_sections(title, contents.headline, contents.holds, [*warnings, *contents.sections()], contents.case)
 
 
 def _design_text(contents: Contents, design: CaseSpec, folder: Path) -> str:
@@ -73,12 +73,14 @@ def _design_text(contents: Contents, design: CaseSpec, folder: Path) -> str:
     return case_text(design, folder, "\n".join(lines))
 
 
-def write_files(contents: Contents, scratch: Path, folder: Path, export: str | None = None) -> None:
+def write_files(
+    contents: Contents, scratch: Path, folder: Path, export: str | None = None, export_units: str = "si"
+) -> None:
     """Write into `scratch` the files that will stand in `folder`."""
-    check_format(export)
+    check_format(export, export_units)
     run = contents.run
     if export and run:
-        write_tables(run, contents.figures, export, scratch)
+        write_tables(run, contents.figures, export, scratch, export_units == "case")
     for prefix, table in contents.exports:
         for part in table.parts():
             write_csv(part, scratch / f"{prefix}{part.name}.csv")

@@ -7,8 +7,11 @@ from typing import Any
 
 import xarray as xr
 
+from network.declare.base import given_keys
 from network.notes import as_data
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.display import read_units
+from scenarios.declare.fingerprint import checksum_of, inputs_of
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Verdict, check_data
 from scenarios.evaluation.run import RunResults
@@ -89,6 +92,15 @@ def _verified(run: RunResults) -> dict[str, Any]:
     }
 
 
+def _of_case(case: CaseSpec) -> dict[str, Any]:
+    """What `compare` needs to know of it."""
+    found: dict[str, Any] = {"units": given_keys(read_units(case.units))}
+    found |= {"project": given_keys(case.project)} if case.project else {}
+    found |= {"checksum": checksum_of(case), "inputs": inputs_of(case)}
+    written = inputs_of(case, in_own_units=True)
+    return found | ({"inputs_as_shown": written} if written != found["inputs"] else {})
+
+
 @dataclass(frozen=True, eq=False)
 class Contents:
     """All that the results folder, the terminal and a notebook show of a run or of a study's answer."""
@@ -121,6 +133,8 @@ class Contents:
     """False where a study without a `run` cannot tell whether its limits hold."""
     breakdown: str = ""
     """What kept part of a study from running, if that was the machine's fault."""
+    case: CaseSpec | None = None
+    """What a study without a `run` was made of."""
 
     @property
     def verdict(self) -> Verdict:
@@ -130,6 +144,8 @@ class Contents:
     def summary(self) -> dict[str, Any]:
         found = {"format": FORMAT, "version": version("surgeline"), "title": self.title, "holds": self.holds}
         found["verdict"] = self.verdict
+        if case := self.run.case if self.run else self.case:
+            found |= _of_case(case)
         if run := self.run:
             found["steady"] = _steady(run.steady)
             found |= {"verification": finer} if (finer := _verified(run)) else {}

@@ -1,7 +1,7 @@
 """What a report is made of. All text is plain, and is escaped when the page is written."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class ReportTable:
     """`<` or `>` for each column; the last one repeats."""
     total: int = 0
     """How many rows there are in all, if `rows` is already cut short."""
+    whole: bool = False
+    """Whether every row is shown, however many there are."""
 
 
 @dataclass(frozen=True)
@@ -65,20 +67,28 @@ class Chart(Plot):
 
 
 @dataclass(frozen=True)
-class Player:
+class Player(Chart):
     """The pressure profile with a time slider."""
 
-    data: dict[str, Any]
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Diagram:
+    svg: str
+    """Any text within it is already escaped."""
     caption: str = ""
 
 
-Block = Paragraph | Heading | Bullets | ReportTable | Plot | Player
+Block = Paragraph | Heading | Bullets | ReportTable | Plot | Diagram
 
 
 @dataclass(frozen=True)
 class ReportSection:
     title: str
     blocks: Sequence[Block]
+    folded: str = ""
+    """If given, the section is shut until it is clicked, and these words stand beside its title."""
 
 
 # Programs that followed the first release's manual use these names.

@@ -8,7 +8,7 @@ from network.declare import units
 from network.declare.base import Declaration, given_keys
 from network.declare.quantities import Quantity
 from network.declare.table import Columns, Table
-from scenarios.report.display import Display, Unit
+from scenarios.declare.display import Display, Unit
 
 _LISTED_ROWS = 12
 _CHAINAGES = ("at", "from", "to", "chainage", "nodes")
@@ -24,7 +24,6 @@ _OWN_UNITS = {
 }
 _TITLES = {
     "at_20c": "at 20 °C",
-    "maop": "MAOP",
     "youngs_modulus": "Young's modulus",
     "npsh_required": "NPSH required",
     "kv": "Kv",
@@ -75,7 +74,9 @@ def _value(value: Any, key: str, markers: list[Any], shown: Display) -> str:
     if isinstance(value, Declaration):
         return f"({in_words(value, shown)})"
     if isinstance(value, Table):
-        return _table(value, markers, shown) + (" abs" if key == "vapour_pressure" else "")
+        return _table(
+            value, markers, shown._replace(pressure=shown.absolute if key == "vapour_pressure" else shown.difference)
+        )
     if isinstance(value, Mapping):
         return ", ".join(f"{name} {_value(item, key, markers, shown)}" for name, item in value.items())
     if isinstance(value, tuple):
@@ -84,7 +85,8 @@ def _value(value: Any, key: str, markers: list[Any], shown: Display) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         quantity = next((marker for marker in markers if isinstance(marker, Quantity)), Quantity())
-        return _quantity(value, quantity.kind, key, shown) + (" abs" if quantity.datum == "absolute" else "")
+        pressure = {"gauge": shown.pressure, "absolute": shown.absolute, None: shown.difference}[quantity.datum]
+        return _quantity(value, quantity.kind, key, shown._replace(pressure=pressure))
     return str(value).replace("_", " ") if key == "model" else str(value)
 
 
@@ -95,7 +97,8 @@ def entries(declaration: Declaration, shown: Display, skip: Collection[str] = ()
         key, field = fields[name].alias or name, fields[name]
         if key not in skip and value not in (None, (), {}):
             markers = list(_markers([*field.metadata, field.annotation]))
-            texts[_TITLES.get(key, key.replace("_", " "))] = _value(value, key, markers, shown)
+            title = shown.rating if key == "maop" else _TITLES.get(key, key.replace("_", " "))
+            texts[title] = _value(value, key, markers, shown)
     return texts
 
 

@@ -1,27 +1,50 @@
 """Write blocks as HTML: one self-contained page, or the view in a notebook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from itertools import count
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from scenarios.declare.case import CaseSpec
+from scenarios.declare.fingerprint import checksum_of
+from scenarios.declare.presentation import Project
 from scenarios.report.blocks import MOST_ROWS, Chart, Judged, Plot, ReportSection, ReportTable
 from scenarios.report.drawing import Drawing
 from scenarios.report.sketch_svg import draw_chart
 
 
-def _render(template: str, **values: Any) -> str:
+def _render(template: str, rename: Callable[[str], str] = str, **values: Any) -> str:
+    def finalize(value: Any) -> Any:
+        return rename(value) if type(value) is str else value
+
     loader = PackageLoader("scenarios.report", "assets")
-    templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    options: dict[str, Any] = {"autoescape": True, "undefined": StrictUndefined, "trim_blocks": True}
+    templates = Environment(loader=loader, finalize=finalize, **options)
     templates.filters["kind"] = lambda block: type(block).__name__
+    templates.filters["css_text"] = lambda text: "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in text)
     templates.tests["judged"] = lambda cell: isinstance(cell, Judged)
     values |= {"most_rows": MOST_ROWS, "asset": lambda name: loader.get_source(templates, name)[0]}
     return templates.get_template(template).render(**values)
 
 
-def render_sections(title: str, headline: str, holds: bool, sections: Iterable[ReportSection]) -> str:
+def _title_block(case: CaseSpec | None) -> dict[str, str]:
+    project = case.project if case and case.project else Project()
+    given = {"Project": project.name, "Client": project.client, "Prepared by": project.author}
+    given |= {"Revision": project.revision, "Date": project.date, "Program": f"Surgeline {version('surgeline')}"}
+    given["Checksum of the inputs"] = checksum_of(case) if case else ""
+    return {key: text for key, text in given.items() if text}
+
+
+def render_sections(
+    title: str,
+    headline: str,
+    holds: bool,
+    sections: Iterable[ReportSection],
+    case: CaseSpec | None = None,
+    rename: Callable[[str], str] = str,
+) -> str:
     """A page that opens with `headline`, marked as good or bad news by `holds`."""
     numbers = count()
 
@@ -34,6 +57,8 @@ def render_sections(title: str, headline: str, holds: bool, sections: Iterable[R
 
     return _render(
         "page.html",
+        rename,
+        title_block=_title_block(case),
         title=title,
         headline=headline,
         holds=holds,

@@ -4,13 +4,9 @@ from network.piping.pipe import length_of
 from scenarios.declare import variants
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec, is_only_fluid
+from scenarios.declare.display import display, duration_text
 from scenarios.report.blocks import ReportTable
-from scenarios.report.display import display, duration_text
-from scenarios.report.sections.cells import listed
-
-
-def _counted(count: int, what: str) -> str:
-    return f"{count} {what}{'s' * (count != 1)}"
+from scenarios.report.sections.cells import counted_as, listed
 
 
 def _is_complete(case: CaseSpec) -> bool:
@@ -20,14 +16,16 @@ def _is_complete(case: CaseSpec) -> bool:
 def in_brief(case: CaseSpec) -> str:
     if is_only_fluid(case):
         return "only a fluid"
-    scenarios = _counted(len(case.scenarios), "scenario")
+    scenarios = counted_as(len(case.scenarios), "scenario")
     if not _is_complete(case):
-        return f"{_counted(len(list(variants.autos(case))), 'value')} still `auto`, {scenarios}"
+        return f"{counted_as(len(list(variants.autos(case))), 'value')} still `auto`, {scenarios}"
     network = model_of(case).network
     length = sum(length_of(pipe) for pipe in network.pipes.values())
     unit = display(case.units, length).chainage.to(None)
-    pipes = f"{_counted(len(network.pipes), 'pipe')} ({unit.text(length)})"
-    return f"{_counted(len(network.nodes), 'node')}, {pipes}, {_counted(len(network.devices), 'device')}, {scenarios}"
+    pipes = f"{counted_as(len(network.pipes), 'pipe')} ({unit.text(length)})"
+    return (
+        f"{counted_as(len(network.nodes), 'node')}, {pipes}, {counted_as(len(network.devices), 'device')}, {scenarios}"
+    )
 
 
 def overview_tables(case: CaseSpec) -> list[ReportTable]:

@@ -1,28 +1,48 @@
 """The report of a run, as one HTML page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from scenarios.evaluation.run import RunResults
+from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import ReportSection
 from scenarios.report.document import render_sections
+from scenarios.report.names import renamer
+from scenarios.report.plots.system_marks import SystemMarks
+from scenarios.report.schematic import schematic
 from scenarios.report.sections import inputs, limits, maps, method, steady, transients
+from scenarios.report.sections.overpressure import time_above_rating
+from scenarios.report.sections.pumps import pumps
+from scenarios.report.sections.schedule import schedule
+from scenarios.report.sections.summary import summary
 from scenarios.report.sections.verification import verification
-from scenarios.report.verdict import headline
+from scenarios.report.verdict import headline, shown_for
 
 
-def render(run: RunResults, sections: Iterable[ReportSection] = (), answer: str = "") -> str:
-    """A study's own `sections` follow the verdict, and its `answer` replaces the headline."""
+def render(
+    run: RunResults,
+    sections: Iterable[ReportSection] = (),
+    answer: str = "",
+    changes: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> str:
+    """A study's `sections` follow the verdict, its `answer` is the headline, and the rest is for the summary."""
     title = run.case.title or ("Surge analysis" if run.scenarios else "Steady-state analysis")
+    verdict, marks, rename = limits.verdict(run), SystemMarks(run), renamer(run)
     every = [
-        limits.verdict(run),
+        summary(run, changes, warnings),
+        replace(verdict, blocks=[*verdict.blocks, *time_above_rating(run)]),
         verification(run),
         *sections,
+        ReportSection("System", [schematic(shown_model(run), shown_for(run), rename)]),
         maps.maps(run),
-        transients.envelopes(run),
-        steady.steady_state(run),
-        *(transients.scenario(run, name) for name in run.scenarios),
+        transients.envelopes(run, marks),
+        steady.steady_state(run, marks),
+        pumps(run),
+        schedule(run),
+        *transients.scenarios(run, marks),
         inputs.inputs(run),
         method.assumptions(run),
         method.grid(run),
     ]
-    return render_sections(title, answer or headline(run), run.holds, (section for section in every if section.blocks))
+    filled = (section for section in every if section.blocks)
+    return render_sections(title, answer or headline(run), run.holds, filled, run.case, rename)

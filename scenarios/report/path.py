@@ -7,7 +7,8 @@ import xarray as xr
 
 from network.constants import GRAVITY
 from network.declare.table import Array
-from scenarios.report.display import display
+from scenarios.declare.display import display, holds_water
+from scenarios.declare.presentation import UnitsChoice
 from transient.results.histories import path_order
 
 
@@ -31,11 +32,11 @@ def station_flow(result: xr.Dataset, station: str) -> Array:
 class Path:
     """Indexing by a variable's name gives its SI values in the path's order. `x` is in display units."""
 
-    def __init__(self, result: xr.Dataset, units: str) -> None:
+    def __init__(self, result: xr.Dataset, units: UnitsChoice) -> None:
         pipes, distance = result["pipe"].values, result["distance"].values
         # A network's path may be long although each of its pipes is short.
         reach = max(np.abs(result["chainage"].values).max(), np.nanmax(np.abs(distance)))
-        self.result, self.shown = result, display(units, float(reach), float(result["density"].values.min()))
+        self.result, self.shown = result, display(units, float(reach), holds_water(result))
         # A pipe's points are stored together, from its start to its end.
         self._firsts = np.flatnonzero(np.append(True, pipes[1:] != pipes[:-1]))
         self.order = path_order(distance, np.searchsorted(self._firsts, np.arange(len(pipes)), "right"))

@@ -13,13 +13,13 @@ from network.declare.table import Array
 from scenarios.report.colours import SERIES
 
 DASHES = {"--": (3.7, 1.6), ":": (1.0, 1.65), "-.": (6.4, 1.6, 1.0, 1.6)}  # in widths of the line
-_MARKERS = {"o": "dot", "D": "diamond", "X": "cross"}
+_MARKERS = {"o": "dot", "D": "diamond", "X": "cross", "s": "square", "^": "triangle", "v": "wedge"}
 _MARGIN = 0.05
 
 
 @dataclass
 class Stroke:
-    """A `line`, an `area` between `y` and `base`, a `span` between two `x`, or a marker at each point."""
+    """A `line`, an `area` down to `base`, a `span` between two `x`, a `level` at one `y`, or a marker at each point."""
 
     shape: str
     x: Array
@@ -31,6 +31,7 @@ class Stroke:
     layer: float = 2.0
     opacity: float = 1.0
     edge: str = "none"
+    group: str = ""  # the label with which it is switched off, beside its own
     base: Array = field(default_factory=lambda: np.zeros(0))
 
 
@@ -54,33 +55,54 @@ class Sketch:
         self.x_label = self.y_label = ""
         self.floor: float | None = None  # the y axis starts here, with no margin
         self._colours, self._x_margin = cycle(SERIES), _MARGIN
+        self._may_widen = True
+        self.tags: list[tuple[str, float, float]] = []  # names, each above its point
+        self._x_range: tuple[float, float] | None = None
         self._y_range: tuple[float, float] | None = None
 
-    def plot(self, x: ArrayLike, y: ArrayLike, form: str = "-", *, label: str = "", **looks: Any) -> None:
-        shape, colour = _MARKERS.get(form, "line"), looks.get("color") or next(self._colours)
-        width = looks["linewidth" if shape == "line" else "markersize"]
-        dashes = tuple(round(width * each, 2) for each in DASHES.get(looks.get("linestyle", form), ()))
-        points = (np.atleast_1d(np.asarray(each, float)) for each in (x, y))
-        self.strokes.append(
-            Stroke(shape, next(points), next(points), colour, label, width, dashes, looks.get("zorder", 2))
+    def _add(self, shape: str, x: ArrayLike, y: ArrayLike, width: float, looks: dict[str, Any]) -> Stroke:
+        dashes = tuple(round(width * each, 2) for each in DASHES.get(looks.get("linestyle", ""), ()))
+        across, up = (np.atleast_1d(np.asarray(each, float)) for each in (x, y))
+        stroke = Stroke(
+            shape, across, up, looks["color"], looks.get("label", ""), width, dashes, looks.get("zorder", 2)
         )
+        stroke.opacity, stroke.group = looks.get("alpha", 1.0), looks.get("gid") or ""
+        self.strokes.append(stroke)
+        return stroke
 
-    def fill_between(
-        self, x: Array, y: Array, base: ArrayLike, *, facecolor: str, label: str = "", **looks: Any
-    ) -> None:
-        area = Stroke("area", x, y, facecolor, label, looks["linewidth"], layer=looks["zorder"])
+    def plot(self, x: ArrayLike, y: ArrayLike, form: str = "-", **looks: Any) -> None:
+        marker, dashes = (form[0], form[1:]) if form[0] in _MARKERS else ("", form)
+        looks = {"linestyle": dashes} | looks | {"color": looks.get("color") or next(self._colours)}
+        if marker:
+            self._add(_MARKERS[marker], x, y, looks.get("markersize", 6.0), looks | {"linestyle": ""})
+        if dashes:
+            self._add("line", x, y, looks.get("linewidth", 1.5), looks)
+
+    def axhline(self, y: float, **looks: Any) -> None:
+        self._add("level", (), y, looks["linewidth"], looks)
+
+    def axvline(self, x: float, **looks: Any) -> None:
+        self._add("span", (x, x), (), looks["linewidth"], looks)
+
+    def fill_between(self, x: Array, y: Array, base: ArrayLike, *, facecolor: str, **looks: Any) -> None:
+        area = self._add("area", x, y, looks["linewidth"], looks | {"color": facecolor})
         area.edge, area.base = looks.get("edgecolor", "none"), np.broadcast_to(base, x.shape).astype(float)
-        self.strokes.append(area)
 
-    def axvspan(self, first: float, last: float, *, color: str, alpha: float, label: str, linewidth: float = 1) -> None:
-        span = Stroke("span", np.array([first, last]), np.zeros(0), color, label, linewidth, layer=1, opacity=alpha)
-        self.strokes.append(span)
+    def axvspan(self, first: float, last: float, **looks: Any) -> None:
+        self._add("span", (first, last), (), looks.get("linewidth", 1.0), {"zorder": 1} | looks)
+
+    def get_xlim(self) -> tuple[float, float]:
+        return self.x_range
+
+    def set_xlim(self, limits: tuple[float, float]) -> None:
+        self._x_range = limits
 
     def set_xmargin(self, margin: float) -> None:
         self._x_margin = margin
 
-    def set_ylim(self, low: float, high: float, auto: None = None) -> None:
-        self._y_range = low, high
+    def set_ylim(self, low: float, high: float, auto: bool | None = False) -> None:
+        """With `auto` None the range only widens, so that what is drawn later shows too."""
+        self._y_range, self._may_widen = (low, high), auto is None
 
     @property
     def y_extent(self) -> tuple[float, float]:
@@ -88,11 +110,15 @@ class Sketch:
 
     @property
     def x_range(self) -> tuple[float, float]:
-        return _widened(*_extent([stroke.x for stroke in self.strokes]), self._x_margin)
+        return self._x_range or _widened(*_extent([stroke.x for stroke in self.strokes]), self._x_margin)
 
     @property
     def y_range(self) -> tuple[float, float]:
-        low, high = self._y_range or _widened(*self.y_extent, _MARGIN)
+        low, high = _widened(*self.y_extent, _MARGIN)
+        if self._y_range and not self._may_widen:
+            return self._y_range
+        if self._y_range:
+            low, high = min(low, self._y_range[0]), max(high, self._y_range[1])
         return low if self.floor is None or self.floor > self.y_extent[0] else self.floor, high
 
 

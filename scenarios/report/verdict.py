@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from network.notes import Note, as_line, merged, warning, within
+from scenarios.declare.display import Display, display_for
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults
-from scenarios.report.display import Display, display_for
 
 TITLES = {
     "maop": "Steady pressure",
@@ -56,13 +56,13 @@ def title_of(limit: str) -> str:
 
 def margin_text(check: Check, shown: Display) -> str:
     """A cavity holds the pressure at its limit, and a margin of +0 would read as a pass."""
-    margin = shown.for_si(check.units).text(check.margin, "+")
+    margin = shown.for_change(check.units).text(check.margin, "+")
     return "none" if margin.startswith("+") and check.verdict == "broken" else margin
 
 
 def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
     """`scenario` is None for the steady state in normal running."""
-    unit = shown.for_si(check.units)
+    unit, change = shown.for_limit(check.limit, check.units), shown.for_change(check.units)
     where = check.place if check.chainage is None else f"{check.place} at {shown.chainage.text(check.chainage)}"
     when = "steady state"
     if check.final:
@@ -84,7 +84,7 @@ def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
         when,
         shown.line(check.note) if check.note else check.remark,
         VERDICTS[check.verdict],
-        "" if check.error is None else f"±{unit.text(check.error * (check.error > _UNSEEN * abs(check.allowed)))}",
+        "" if check.error is None else f"±{change.text(check.error * (check.error > _UNSEEN * abs(check.allowed)))}",
     )
 
 
@@ -139,7 +139,8 @@ def run_warnings(run: RunResults) -> list[Note]:
         wording = "not simulated, as the line starts below vapour pressure: {scenarios}"
         notes.append(warning("not_simulated", "", wording, scenarios=", ".join(skipped)))
     if (missing := np.isnan(run.steady.result["maop"].values)).any():
-        which = "no pipe has a maop, so" if missing.all() else "some pipes have no maop, so their"
+        rating = "pressure rating (`maop`)" if shown_for(run).is_water else "maop"
+        which = f"no pipe has a {rating}, so" if missing.all() else f"some pipes have no {rating}, so their"
         where = " along them" * (bool(missing.all()) and has_pressure_limit(run))
         notes.append(warning("no_maop", "", f"{which} high pressures{where} are not judged"))
     return notes

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from surgeline.cli import assess, launch, oil
-from surgeline.cli.options import CaseFile, Debug, Export, Out, Scheduler, results_path
+from surgeline.cli.options import CaseFile, Debug, Export, ExportUnits, Out, Scheduler, TableUnits, results_path
 from surgeline.cli.status import exit_status
 
 app = typer.Typer(
@@ -38,11 +38,11 @@ def _options(
     exit_status.debug = debug
 
 
-def _run(file: Path, out: Path | None, export: str | None, steady_only: bool, verify: bool = False) -> bool:
+def _run(file: Path, out: Path | None, export: str | None, units: str, steady_only: bool, verify: bool = False) -> bool:
     from scenarios.case import Case
     from surgeline.cli.study import run_study
 
-    return run_study(partial(Case.run, steady_only=steady_only, verify=verify), file, out, export)
+    return run_study(partial(Case.run, steady_only=steady_only, verify=verify), file, out, export, units)
 
 
 @app.command()
@@ -50,22 +50,34 @@ def run(
     case: CaseFile,
     out: Out = None,
     export: Export = None,
+    export_units: ExportUnits = TableUnits.SI,
     verify: Annotated[bool, typer.Option("--verify", help="Repeat each scenario on a finer grid.")] = False,
     debug: Debug = False,
 ) -> None:
     """Solve the steady state, then simulate every scenario."""
-    exit_status(lambda: _run(case, out, export, steady_only=False, verify=verify), debug)
+    exit_status(lambda: _run(case, out, export, export_units, steady_only=False, verify=verify), debug)
 
 
 @app.command()
-def steady(case: CaseFile, out: Out = None, export: Export = None, debug: Debug = False) -> None:
+def steady(
+    case: CaseFile,
+    out: Out = None,
+    export: Export = None,
+    export_units: ExportUnits = TableUnits.SI,
+    debug: Debug = False,
+) -> None:
     """Solve the steady state only."""
-    exit_status(lambda: _run(case, out, export, steady_only=True), debug)
+    exit_status(lambda: _run(case, out, export, export_units, steady_only=True), debug)
 
 
 @app.command()
 def size(
-    case: CaseFile, out: Out = None, export: Export = None, scheduler: Scheduler = None, debug: Debug = False
+    case: CaseFile,
+    out: Out = None,
+    export: Export = None,
+    export_units: ExportUnits = TableUnits.SI,
+    scheduler: Scheduler = None,
+    debug: Debug = False,
 ) -> None:
     """Find the least protection that keeps every limit."""
 
@@ -73,7 +85,7 @@ def size(
         from scenarios.answers.sizing.answer import size
         from surgeline.cli.study import run_study
 
-        return run_study(partial(size, scheduler=scheduler), case, out, export, designs=True)
+        return run_study(partial(size, scheduler=scheduler), case, out, export, export_units, designs=True)
 
     exit_status(job, debug)
 
@@ -84,6 +96,7 @@ def place(
     out: Out = None,
     steady: Annotated[bool, typer.Option("--steady", help="Stop before the transients.")] = False,
     export: Export = None,
+    export_units: ExportUnits = TableUnits.SI,
     scheduler: Scheduler = None,
     debug: Debug = False,
 ) -> None:
@@ -93,7 +106,9 @@ def place(
         from scenarios.answers.placement.answer import place
         from surgeline.cli.study import run_study
 
-        return run_study(partial(place, steady_only=steady, scheduler=scheduler), case, out, export, designs=True)
+        return run_study(
+            partial(place, steady_only=steady, scheduler=scheduler), case, out, export, export_units, designs=True
+        )
 
     exit_status(job, debug)
 
@@ -111,6 +126,34 @@ def sweep(case: CaseFile, out: Out = None, scheduler: Scheduler = None, debug: D
         from surgeline.cli.study import run_study
 
         return run_study(partial(sweep, journal=results_path(case, out) / JOURNAL, scheduler=scheduler), case, out)
+
+    exit_status(job, debug)
+
+
+@app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="A folder of results.", show_default=False)],
+    second: Annotated[Path, typer.Argument(metavar="B", help="The folder to compare with it.", show_default=False)],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder for the report.")] = Path(
+        "comparison"
+    ),
+    debug: Debug = False,
+) -> None:
+    """Set two folders of results side by side: their inputs, margins and envelopes.
+
+    The exit status is that of B's own verdict.
+    """
+
+    def job() -> bool:
+        from scenarios.answers.comparison.answer import compare
+        from scenarios.output.answer import contents_of
+        from surgeline.cli import terminal
+
+        comparison = compare(first, second)
+        comparison.write(out)
+        exit_status.is_ending = True
+        terminal.show(contents_of(comparison), out)
+        return comparison.holds
 
     exit_status(job, debug)
 

@@ -12,6 +12,11 @@ class TableFormat(StrEnum):
     XLSX = "xlsx"
 
 
+class TableUnits(StrEnum):
+    SI = "si"
+    CASE = "case"
+
+
 CaseFile = Annotated[
     Path, typer.Argument(metavar="CASE", help="The case file, or an EPANET .inp file.", show_default=False)
 ]
@@ -22,6 +27,9 @@ Out = Annotated[
 Export = Annotated[
     TableFormat | None,
     typer.Option("--export", case_sensitive=False, help="Also write histories, envelopes and the summary as tables."),
+]
+ExportUnits = Annotated[
+    TableUnits, typer.Option("--export-units", case_sensitive=False, help="Those tables in SI, or in the case's units.")
 ]
 Scheduler = Annotated[
     str | None,

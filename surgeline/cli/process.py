@@ -11,7 +11,7 @@ from importlib import import_module
 from surgeline._hiding import refuse_if_hidden
 from surgeline.cli.status import BAD_INPUT
 
-_SOLVING = {"run", "steady", "size", "place", "sweep", "oil", "assess"}
+_SOLVING = {"run", "steady", "size", "place", "sweep", "oil", "assess", "compare"}
 # Imports make some 400,000 lasting objects, which the default of 700 has the collector walk again and again.
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from network.errors import SolverError
 from scenarios.case import load
 from scenarios.output.answer import Answer, contents_of
+from scenarios.output.export.files import check_format
 from scenarios.output.folder import results_folder, spare_input, write_files
 from surgeline.cli import terminal
 from surgeline.cli.options import results_path
@@ -14,10 +15,17 @@ from surgeline.cli.status import exit_status
 
 
 def run_study(
-    study: Callable[..., Answer], file: Path, out: Path | None, export: str | None = None, *, designs: bool = False
+    study: Callable[..., Answer],
+    file: Path,
+    out: Path | None,
+    export: str | None = None,
+    export_units: str = "si",
+    *,
+    designs: bool = False,
 ) -> bool:
     """`study` takes a case and `progress`. Tells whether its limits hold."""
     case, folder = load(file), results_path(file, out)
+    check_format(export, export_units)
     if designs:
         spare_input(case, folder)
     with results_folder(folder, designs) as scratch, terminal.progress() as progress:
@@ -29,7 +37,7 @@ def run_study(
                 raise
             failure, contents = error, contents_of(error.partial)
         progress("report", 0.0)
-        write_files(contents, scratch, folder, export)
+        write_files(contents, scratch, folder, export, export_units)
         if exit_status.was_interrupted:  # and some library swallowed it
             raise KeyboardInterrupt
         exit_status.is_ending = True

@@ -53,7 +53,7 @@ def test_a_run_writes_its_results_and_a_later_one_replaces_them(command, tmp_pat
 
 def test_a_slack_line_gets_a_report_and_no_transient(command, tmp_path):
     result = command(SMALL.replace("length: 1 km", "route: [[0, 0], [400 m, 80 m], [1 km, 0]]"))
-    assert result.exit_code == 1 and "summit at km 0.400" in result.output
+    assert result.exit_code == 1 and "summit at 400.0 m" in result.output
     assert "slack" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert not json.loads((tmp_path / "out/summary.json").read_bytes())["scenarios"]["quiet"]["simulated"]
 

@@ -30,7 +30,7 @@ def test_a_run_shows_its_verdict_limits_and_warnings(main):
     run = main.run()
     assert repr(run).startswith("<Run: ") and len(repr(run)) < 100
     assert len(repr(run.steady)) < 100
-    assert "Vapour pressure" in run._repr_html_() and "no pipe has a maop" in run._repr_html_()
+    assert "Vapour pressure" in run._repr_html_() and "no pipe has a pressure rating" in run._repr_html_()
     assert "no_maop" in {note.code for note in run.notes}
 
 

@@ -124,7 +124,7 @@ def action_note(action: Action) -> Note:
     ramp, figures = " over {over}" * bool(action.over), {"over": Figure(resolved(action.over or 0.0), "s", "g")}
     wording = action.action.replace("_", " ") + ("" if action.to is None else f" to {action.to:g}") + ramp
     if isinstance(action, Event):
-        for key, unit in (("demand", "m³/h"), ("pressure", "kPa"), ("head", "m"), ("flow", "m³/h")):
+        for key, unit in (("demand", "m³/h"), ("pressure", "kPa gauge"), ("head", "m"), ("flow", "m³/h")):
             if (value := getattr(action, key)) is not None:
                 wording, figures[key] = f"set {key} to {{{key}}}{ramp}", Figure(value, unit, "g")
         if action.schedule or action.pressure_schedule or action.demand_schedule:

@@ -8,6 +8,7 @@ from devices.tanks.air_flow import AIR_VENT
 from network.equipment import PreparedDevice
 from network.errors import InputError
 from network.node import is_reservoir
+from network.notes import stated
 from network.solver.port import NOWHERE, PORT
 from network.solver.system import connect
 from network.steady.state import SteadyState, attach
@@ -104,7 +105,8 @@ class NodalSystem:
             self.nodes["fixed"][index] = False
         else:
             if node.demand_law == "orifice" and pressure <= 0 and (draws_later or (node.demand or 0.0) > 0):
-                cause = f"an orifice cannot draw this demand at the steady pressure of {pressure / 1e3:.4g} kPa"
+                steadily = stated(pressure, "kPa gauge", ".4g")
+                cause = f"an orifice cannot draw this demand at the steady pressure of {steadily}"
                 raise InputError(cause, ("nodes", name, "demand_law"))
             device = boundaries.demand(node, max(pressure, 0.0) if node.demand_law == "orifice" else 0.0)
             port["setting"], port["flow"] = node.demand or 0.0, self.junctions["demand"][index] / port["weight"]

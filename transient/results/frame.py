@@ -12,7 +12,7 @@ from network.constants import GRAVITY
 from network.declare.table import Array
 from network.equipment import PreparedDevice, ends
 from network.errors import InputError
-from network.fluid import properties_at
+from network.fluid import is_water, properties_at
 from network.notes import warning
 from network.steady.slack import describe_slack, part_full_notes
 from network.steady.state import SteadyState
@@ -43,7 +43,7 @@ def network_sheet(model: Model, steady: SteadyState, points: SurveyPoints) -> Re
     """A sheet that describes the network and its steady pressures at these points."""
     sheet, network = ResultSheet(), model.network
     sheet.notes += [*model.notes, *steady.notes]
-    sheet.attributes["atmosphere"] = network.atmosphere
+    sheet.attributes |= {"atmosphere": network.atmosphere, "is_water": int(is_water(network.fluid))}
     sheet.label("pipe", "point", texts(network.pipes)[points.pipe], "1", "pipe that the point is on")
     sheet.label("chainage", "point", points.chainage, "m", "chainage")
     sheet.label("elevation", "point", points.elevation, "m", "elevation")

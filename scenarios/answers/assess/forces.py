@@ -16,7 +16,7 @@ from scenarios.output.export.files import LONGEST_STEM
 from scenarios.output.export.sheet import ExportTable, headed
 from scenarios.output.names import file_stem
 from scenarios.report import colours
-from scenarios.report.blocks import Block, Bullets, Judged, Plot, ReportSection, ReportTable
+from scenarios.report.blocks import Block, Bullets, Chart, Judged, ReportSection, ReportTable
 from scenarios.studies.assess.forces.momentum import LEAST_REACHES
 from scenarios.studies.assess.forces.study import ForceFindings, find_forces
 from scenarios.studies.assess.recording import in_scenario
@@ -125,8 +125,8 @@ def _scenario(found: ForceFindings, name: str, shown: PipeworkUnits) -> ReportSe
         for (run, peak), reaches in zip(own.items(), each.reaches, strict=True)
     ]
     blocks: list[Block] = [
-        Plot(partial(_draw, found, name, plotted, (0.0, each.time[-1]), shown), caption),
-        Plot(partial(_draw, found, name, plotted, (middle - half, middle + half), shown), "Around the greatest peak."),
+        Chart(partial(_draw, found, name, plotted, (0.0, each.time[-1]), shown), caption),
+        Chart(partial(_draw, found, name, plotted, (middle - half, middle + half), shown), "Around the greatest peak."),
         ReportTable(["Run", f"Peak force ({shown.line.force.label})", "Time (s)", "Reaches"], rows),
     ]
     return ReportSection(f"Scenario {name}", blocks)

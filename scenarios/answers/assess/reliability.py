@@ -6,10 +6,10 @@ from typing import Any
 from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
+from scenarios.declare.display import US, Display, Unit, display_for
 from scenarios.evaluation.evaluate import Progress
 from scenarios.report import colours
 from scenarios.report.blocks import Block, Bullets, Paragraph, Plot, ReportSection, ReportTable
-from scenarios.report.display import US, Display, Unit, display_for
 from scenarios.studies.assess.reliability.installation import Item, State
 from scenarios.studies.assess.reliability.rates import YEAR
 from scenarios.studies.assess.reliability.study import ReliabilityFindings, find_reliability
@@ -29,7 +29,7 @@ _ASSUMPTIONS = (
 
 def _yearly(shown: Display) -> Unit:
     """Shows a mean flow as the volume of a year."""
-    if shown.pressure == US.pressure:
+    if shown.system == "us":
         return Unit("thousand bbl", 1e3 * US.flow.size * _HOUR / YEAR, 1)
     return Unit("thousand m³", 1e3 / YEAR, 1)
 

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from scenarios.report.display import Display, Unit, display
+from scenarios.declare.display import Display, Unit, display
+from scenarios.declare.presentation import UnitsChoice
 
 _POUND, _POUND_FORCE, _FOOT = 0.45359237, 4.4482216152605, 0.3048
 HERTZ = Unit("Hz", 1.0)
@@ -15,10 +16,13 @@ class PipeworkUnits(NamedTuple):
     pulsation: Unit
 
 
-def shown_in(system: str) -> PipeworkUnits:
+def shown_in(system: UnitsChoice) -> PipeworkUnits:
     """Chainages are in metres or feet however long the line is, since spans and runs are short."""
     line = display(system, 0.0)
-    if system == "us":
+    fine = line.difference.to((line.difference.decimals or 0) + 1)
+    if line.system == "us":
         dashpot, mass = Unit("lbf·s/in", 12 * _POUND_FORCE / _FOOT), Unit("lb/ft", _POUND / _FOOT)
-        return PipeworkUnits(line, dashpot, mass, line.pressure.to(2))
-    return PipeworkUnits(line, Unit("kN·s/m", 1e3), Unit("kg/m", 1.0), Unit("kPa", 1e3, 1))
+        return PipeworkUnits(line, dashpot, mass, fine)
+    return PipeworkUnits(
+        line, Unit("kN·s/m", 1e3), Unit("kg/m", 1.0), fine if "difference" in line.chosen else Unit("kPa", 1e3, 1)
+    )

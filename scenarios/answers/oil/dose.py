@@ -11,11 +11,11 @@ from scenarios.answers.base import Analysis, analysis
 from scenarios.answers.checks import failing, failures_text
 from scenarios.case import Case
 from scenarios.declare.assembly import located
+from scenarios.declare.display import Display, Unit, display_for
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.limits import verdict_of
 from scenarios.report import colours
-from scenarios.report.blocks import Block, Heading, Judged, Paragraph, Plot, ReportSection, ReportTable
-from scenarios.report.display import US, Display, Unit, display_for
+from scenarios.report.blocks import Block, Chart, Heading, Judged, Paragraph, ReportSection, ReportTable
 from scenarios.report.verdict import VERDICTS
 from scenarios.studies.oil.dose.study import DAY, DoseFindings, find_least_dose, fits
 
@@ -25,7 +25,7 @@ def _ppm(dose: float) -> str:
 
 
 def _daily(shown: Display) -> Unit:
-    return Unit("gal/day", 3.785411784e-3 / DAY) if shown.pressure == US.pressure else Unit("L/day", 1e-3 / DAY)
+    return Unit("gal/day", 3.785411784e-3 / DAY) if shown.system == "us" else Unit("L/day", 1e-3 / DAY)
 
 
 def _is_in_doubt(found: DoseFindings) -> bool:
@@ -75,8 +75,8 @@ def _tables(found: DoseFindings, shown: Display) -> list[ReportTable]:
 def _limits(found: DoseFindings, shown: Display) -> ReportTable:
     rows: list[list[str | Judged]] = []
     for name, check in found.checks:
-        unit = shown.for_si(check.units)
-        values = unit.text(check.value), unit.text(check.allowed), Judged(unit.text(check.margin, "+"), check.holds)
+        unit, margin = shown.for_limit(check.limit, check.units), shown.for_change(check.units).text(check.margin, "+")
+        values = unit.text(check.value), unit.text(check.allowed), Judged(margin, check.holds)
         state = (name or "steady") + ", final state" * check.final
         rows.append([state, check.limit, check.place, *values, Judged(VERDICTS[check.verdict], check.holds)])
     return ReportTable(["State", "Limit", "Where", "Value", "Allowed", "Margin", "Verdict"], rows, align="<<<>")
@@ -129,14 +129,14 @@ def _psi_blocks(psi: Psi, most: float, shown: Display) -> list[Block]:
     ]
     rows = rows or [[*law(psi.form, coefficients_of(psi)), "no data", "no data"]]
     columns = ["Form", "ψ, for C in ppm", "Coefficients", "RMS error", "Greatest error"]
-    return [Plot(partial(_draw_psi, psi, most), "A ψ of 1 has no effect."), ReportTable(columns, rows, align="<<<>")]
+    return [Chart(partial(_draw_psi, psi, most), "A ψ of 1 has no effect."), ReportTable(columns, rows, align="<<<>")]
 
 
 def _sections(found: DoseFindings, shown: Display) -> list[ReportSection]:
     caption = "Each point is a steady solution with that dose at every injection point."
     if found.placed:
         caption += f" The stations stay where they were placed: {len(found.placed.layout)} of them."
-    curve: list[Block] = [Plot(partial(_draw_curve, found, shown), caption)]
+    curve: list[Block] = [Chart(partial(_draw_curve, found, shown), caption)]
     parts = [ReportSection("Throughput against dose", curve + [_use(found, shown)] * bool(found.dose))]
     if found.trades:
         words = Paragraph("The stations are placed afresh for each number and dose, under the steady limits.")

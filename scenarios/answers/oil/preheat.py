@@ -9,9 +9,9 @@ from network.notes import within
 from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
+from scenarios.declare.display import Display, Unit, display
 from scenarios.evaluation.evaluate import Progress
 from scenarios.report.blocks import Bullets, Judged, Plot, ReportSection, ReportTable
-from scenarios.report.display import Display, Unit, display
 from scenarios.studies.oil.preheat.line import PreheatedLine
 from scenarios.studies.oil.preheat.study import (
     PRECISION,
@@ -58,11 +58,11 @@ def _table(choices: dict[str, BestPreheat], shown: Display) -> ReportTable:
         why = f"{decider}: {_LIMITS[limit]}" if limit else decider
         cells = [degrees.number(best.preheat), *map(_ENERGY.number, (best.heat, best.work, best.cost))]
         cells = [*cells, pressure.number(best.peak)] if best.holds else ["–"] * 5
-        margin = Judged(pressure.number(best.margin), bool(best.holds))
+        margin = Judged(shown.difference.number(best.margin), bool(best.holds))
         row: list[str | Judged] = [month.capitalize(), why, *cells, margin, degrees.number(cheapest.preheat)]
         rows.append(row)
     columns = ["Month", "Decided by", f"Preheat, {degrees.label}", "Heat, kWh/t", "Pumps, kWh/t", "E, kWh/t"]
-    columns += [f"Peak, {pressure.label}", f"Margin, {pressure.label}", f"By cost alone, {degrees.label}"]
+    columns += [f"Peak, {pressure.label}", f"Margin, {shown.difference.label}", f"By cost alone, {degrees.label}"]
     return ReportTable(columns, rows, align="<<>")
 
 
@@ -97,7 +97,7 @@ def _curves(choices: dict[str, BestPreheat], key: str, unit: Unit, words: str, d
 def _sections(heated_line: PreheatedLine, choices: dict[str, BestPreheat], shown: Display) -> list[ReportSection]:
     degrees = shown.temperature
     cost = partial(_curves, choices, "cost", _ENERGY, "E", degrees)
-    margin = partial(_curves, choices, "margin", shown.pressure, "Margin", degrees)
+    margin = partial(_curves, choices, "margin", shown.difference, "Margin", degrees)
     where = f"by the heater of {heated_line.heater}" if heated_line.heater else "before the inlet"
     basis = [
         f"The line carries {shown.flow.text(heated_line.line.throughput or 0.0)}, measured where its last pipe starts.",

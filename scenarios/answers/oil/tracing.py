@@ -5,9 +5,10 @@ import math
 from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
+from scenarios.declare.display import Unit, display
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.evaluation.evaluate import Progress, steady_outcome
-from scenarios.report.blocks import Judged, Paragraph, Plot, ReportSection, ReportTable
-from scenarios.report.display import Unit, display
+from scenarios.report.blocks import Chart, Judged, Paragraph, ReportSection, ReportTable
 from scenarios.studies.oil.tracing.flowing import traced
 from scenarios.studies.oil.tracing.results import heated_sections, tracing_dataset, tracing_figures
 from scenarios.studies.oil.tracing.study import TracingFindings, find_tracing, tracing_warnings
@@ -17,9 +18,10 @@ _KILOWATT, _KILOWATT_HOUR, _HOUR = Unit("kW", 1e3), Unit("kWh", 3.6e6), Unit("h"
 
 
 class TracingReport:
-    def __init__(self, found: TracingFindings, system: str) -> None:
-        self.found, us = found, system == "us"
+    def __init__(self, found: TracingFindings, system: UnitsChoice) -> None:
         self.shown = display(system, found.stretches[-1].end)._replace(time=_HOUR)
+        self.found, us = found, self.shown.system == "us"
+        self.power = self.shown.power if "power" in self.shown.chosen else _KILOWATT  # heaters are not rated in hp
         self.linear = Unit("W/ft", 1 / _FOOT) if us else Unit("W/m", 1.0)
         self.flux = Unit("W/ft²", _FOOT**-2) if us else Unit("W/m²", 1.0)
 
@@ -29,7 +31,7 @@ class TracingReport:
     def answer(self) -> str:
         found, degrees = self.found, self.shown.temperature
         flowing, count = found.flowing, len(found.flowing.heated)
-        heating = f"{_KILOWATT.text(flowing.power)} on {count} heated length{'s' * (count != 1)}"
+        heating = f"{self.power.text(flowing.power)} on {count} heated length{'s' * (count != 1)}"
         parts = [
             f"With {heating if count else 'the heaters off'}, the flowing oil stays between "
             f"{degrees.number(flowing.oil.min())} and {degrees.text(flowing.oil.max())}."
@@ -78,15 +80,15 @@ class TracingReport:
         found, shown, x = self.found, self.shown, self.shown.chainage
         text = (
             f"The line carries {shown.flow.text(found.volume_flow)} and loses "
-            f"{shown.pressure.text(found.flowing.friction)} to friction. To run it with these heated lengths, paste "
+            f"{shown.difference.text(found.flowing.friction)} to friction. To run it with these heated lengths, paste "
             "sections.yaml into the case's line."
         )
         rows = [
-            [x.text(start), x.text(end), x.text(end - start), _KILOWATT.text(power * (end - start))]
+            [x.text(start), x.text(end), x.text(end - start), self.power.text(power * (end - start))]
             for start, end, power in found.flowing.heated
         ]
         table = [ReportTable(["From", "To", "Length", "Power"], rows, "Heated lengths", ">")] if rows else []
-        return ReportSection("In flow", [Paragraph(text), Plot(lambda ax: plots.along(ax, found, shown)), *table])
+        return ReportSection("In flow", [Paragraph(text), Chart(lambda ax: plots.along(ax, found, shown)), *table])
 
     def _shutdown(self) -> ReportSection:
         from scenarios.answers.oil import tracing_plots as plots
@@ -97,11 +99,11 @@ class TracingReport:
         task = f"drive {shown.flow.text(keys.flow)}" if keys.flow else "break the gel"
         text = (
             f"With the heaters off, the safe shutdown time is {self._time(stop.safe_time)}{cause}. Once the line is "
-            f"cold, it takes {shown.pressure.text(stop.cold_pressure)} to {task}. Static head and the delivery "
+            f"cold, it takes {shown.difference.text(stop.cold_pressure)} to {task}. Static head and the delivery "
             "pressure come on top of every restart pressure. Each place counts as the colder of still and mixed oil."
         )
-        temperature = Plot(lambda ax: plots.cooling(ax, found, shown, False), "The coldest place", half=True)
-        pressure = Plot(lambda ax: plots.cooling(ax, found, shown, True), "Restart pressure", half=True)
+        temperature = Chart(lambda ax: plots.cooling(ax, found, shown, False), "The coldest place", half=True)
+        pressure = Chart(lambda ax: plots.cooling(ax, found, shown, True), "Restart pressure", half=True)
         return ReportSection("Shutdown", [Paragraph(text), temperature, pressure])
 
     def _warm_up(self) -> ReportSection:
@@ -123,11 +125,11 @@ class TracingReport:
         text = (
             f"Heaters on the whole line, also where they are off in flow, are to bring the layer at the wall to "
             f"{degrees(keys.to)} in {self._time(keys.within)}. The radial solution decides; the guidance's method is "
-            f"approximate. A restart then takes {shown.pressure.text(warmed.pressure)}, against "
-            f"{shown.pressure.text(warmed.cold_pressure)} with no warm-up."
+            f"approximate. A restart then takes {shown.difference.text(warmed.pressure)}, against "
+            f"{shown.difference.text(warmed.cold_pressure)} with no warm-up."
         )
         table = ReportTable(["Result", "Radial conduction", "1987 guidance"], rows)
-        return ReportSection("Warm-up", [Paragraph(text), table, Plot(lambda ax: plots.warming(ax, found, shown))])
+        return ReportSection("Warm-up", [Paragraph(text), table, Chart(lambda ax: plots.warming(ax, found, shown))])
 
     def sections(self) -> list[ReportSection]:
         limits = [ReportSection("Limits", [table]) for table in self.limits()]

@@ -4,8 +4,8 @@ import math
 
 from matplotlib.axes import Axes
 
+from scenarios.declare.display import Display, Unit
 from scenarios.report import colours
-from scenarios.report.display import Display, Unit
 from scenarios.report.plots import style
 from scenarios.studies.oil.tracing.study import TracingFindings
 
@@ -31,7 +31,7 @@ def cooling(ax: Axes, found: TracingFindings, shown: Display, pressure: bool) ->
     assert stop and keys
     ends = 0 < stop.safe_time < math.inf
     count = int((stop.time <= max(2.5 * stop.safe_time if ends else stop.time[-1] / 3, keys.after or 0)).sum()) + 1
-    time, y = x.of(stop.time[:count]), shown.pressure if pressure else shown.temperature
+    time, y = x.of(stop.time[:count]), shown.difference if pressure else shown.temperature
     if pressure:
         style.line(ax, time, y.of(stop.pressure[:count]), "Needed", color=colours.INK)
         _limit(ax, keys.pressure, y, "Available")

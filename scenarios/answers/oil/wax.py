@@ -9,9 +9,10 @@ import xarray as xr
 from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
+from scenarios.declare.display import Display, Unit, display
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.evaluation.evaluate import Progress
 from scenarios.report.blocks import Block, Judged, Paragraph, Plot, ReportSection, ReportTable
-from scenarios.report.display import Display, Unit, display
 from scenarios.studies.oil.wax.study import WaxFindings, find_waxy_flow
 
 if TYPE_CHECKING:
@@ -84,12 +85,12 @@ class WaxPlots:
 
 
 class WaxReport:
-    def __init__(self, found: WaxFindings, units: str) -> None:
+    def __init__(self, found: WaxFindings, units: UnitsChoice) -> None:
         data, figures, self.holds, *_ = found
         self.data, self.figures, self.shown = data, figures, display(units, float(data["distance"][-1]))
         # A laminar drop can be far below the last digit of a line's pressure.
-        small = units == "metric" and figures["pressure_drop"] < 1e6
-        self.drop = Unit("kPa", 1e3) if small else self.shown.pressure.to(None)
+        small = self.shown.system == "metric" and "pressure" not in self.shown.chosen and figures["pressure_drop"] < 1e6
+        self.drop = Unit("kPa", 1e3) if small else self.shown.difference.to(None)
 
     def answer(self) -> str:
         found, shown, ring = self.figures, self.shown, "No stagnant ring forms."

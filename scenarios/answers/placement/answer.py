@@ -12,11 +12,11 @@ from scenarios.answers.placement import tables, words
 from scenarios.answers.placement.sites import positions, positions_table, sites_kml
 from scenarios.case import Case, as_run
 from scenarios.declare.assembly import located
+from scenarios.declare.display import Display
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.limits import check_data
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection, ReportTable
-from scenarios.report.display import Display
 from scenarios.studies.executor import workers
 from scenarios.studies.placement.findings import Placed, RangeEnd, Remedy
 from scenarios.studies.placement.problem import BASE

@@ -3,12 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from scenarios.declare.display import Display
 from scenarios.declare.line.line import route_ends
 from scenarios.evaluation.run import RunResults
 from scenarios.report import colours
-from scenarios.report.display import Display
 from scenarios.report.plots import style
 from scenarios.report.plots.along import gradient
+from scenarios.report.plots.system_marks import SystemMarks
 from scenarios.studies.placement.findings import Placed
 from scenarios.studies.placement.study import PlacementFindings
 
@@ -27,15 +28,15 @@ def _ground(ax: Axes, answer: PlacementFindings, shown: Display) -> None:
         if start < limits[1] and end > limits[0]:
             ax.axvspan(start, end, color=_KEEP_OUT, alpha=0.45, linewidth=0, label="Keep-out", zorder=0.5)
     if answer.problem.sites:
-        x = shown.chainage.of(np.array(answer.problem.sites))
-        ax.plot(x, 0.015 + 0 * x, "^", ms=4, color=colours.MUTED, transform=ax.get_xaxis_transform(), label="Site")
+        for x in shown.chainage.of(np.array(answer.problem.sites)):
+            ax.axvline(x, color=colours.GROUND_EDGE, linewidth=0.5, linestyle=":", label="Site")
     ax.set_xlim(limits)
 
 
 def over_terrain(ax: Axes, answer: PlacementFindings, run: RunResults, shown: Display) -> None:
     gradient(run.steady.result, ax=ax, units=run.case.units)
     _ground(ax, answer, shown)
-    style.finish(ax, ax.get_xlabel(), ax.get_ylabel())
+    SystemMarks(run).add_devices(ax)
 
 
 def ranges(ax: Axes, answer: PlacementFindings, shown: Display) -> None:
@@ -93,4 +94,4 @@ def trade(ax: Axes, answer: PlacementFindings, shown: Display) -> None:
             label=name,
         )
     style.finish(ax, style.titled("damper volume", shown.volume), style.titled("width of the range", shown.chainage))
-    ax.set_ylim(bottom=0)
+    ax.axhline(0, color=colours.MUTED, linewidth=0.6)

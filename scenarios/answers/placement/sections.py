@@ -5,15 +5,15 @@ from functools import partial
 
 from scenarios.answers.placement import plots, tables, words
 from scenarios.answers.placement.sites import positions, positions_table
+from scenarios.declare.display import duration_text
 from scenarios.evaluation.run import RunResults
-from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, Plot, ReportSection, ReportTable
-from scenarios.report.display import duration_text
+from scenarios.report.blocks import Block, Bullets, Chart, Heading, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.studies.placement.study import PlacementFindings
 from transient.logic.events import action_note
 
 _MARGINS = (
     "The worst margin of any limit as one station moves and the others stay put. A pressure's margin is a share of "
-    "the line's highest MAOP; a slack line or a cavity lowers it further. Each dot is a solved layout. "
+    "the line's highest rating; a slack line or a cavity lowers it further. Each dot is a solved layout. "
     "A flat top is a margin that this station cannot change."
 )
 
@@ -33,7 +33,7 @@ def _layout(answer: PlacementFindings, run: RunResults, warnings: Sequence[str])
     if warnings:
         blocks.append(Bullets([text[:1].upper() + text[1:] for text in warnings], warning=True))
     draw = partial(plots.over_terrain, answer=answer, run=run, shown=shown)
-    blocks += [Plot(draw, "The stations and the hydraulic gradient over the terrain."), tables.stations(answer, run)]
+    blocks += [Chart(draw, "The stations and the hydraulic gradient over the terrain."), tables.stations(answer, run)]
     if answer.problem.reducing:
         blocks.append(tables.reducing_stations(answer, run))
     blocks += positions_table(positions(answer))
@@ -51,14 +51,14 @@ def _freedom(answer: PlacementFindings, run: RunResults) -> ReportSection:
         blocks += [Heading("Protection against freedom"), tables.trade(answer, run)]
         if answer.problem.movable and answer.transient.trade[-1].volume:
             draw = partial(plots.trade, answer=answer, shown=shown)
-            blocks.append(Plot(draw, "How far each station's range widens with the volume that is installed."))
+            blocks.append(Chart(draw, "How far each station's range widens with the volume that is installed."))
     if said := words.against_steady(answer, shown):
         blocks += [Heading("What steady limits alone would miss"), Bullets(said)]
     if movable := [name for name in answer.problem.movable if name in answer.steady.curves]:
         blocks += [Heading("Worst margin against position"), Paragraph(_MARGINS)]
         for name in movable:
             draw = partial(plots.margin_curve, answer=answer, name=name, shown=shown)
-            blocks.append(Plot(draw, f"Moving {name}", half=len(movable) > 1))
+            blocks.append(Chart(draw, f"Moving {name}", half=len(movable) > 1))
     return ReportSection("Allowed ranges", blocks)
 
 
@@ -101,7 +101,7 @@ def _classical(answer: PlacementFindings, run: RunResults) -> ReportSection:
         ]
     if found.second_station is not None:
         said.append(f"The second station may stand as far as x₂ = {shown.chainage.text(found.second_station)}.")
-    text = "For comparison only: these formulas ignore summits and MAOP, and the count ignores the end pressures."
+    text = "For comparison only: these formulas ignore summits and ratings, and the count ignores the end pressures."
     return ReportSection("Classical answer", [Paragraph(text), Bullets(said), tables.sections(answer, run)])
 
 

@@ -6,11 +6,11 @@ from devices.valves.back_pressure import BackPressureValve
 from scenarios.answers.placement.words import cause, quoting, range_end, remedy_text
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.display import Unit
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import Judged, ReportTable
-from scenarios.report.display import Unit
 from scenarios.report.path import names_of
-from scenarios.report.sections.cells import NOTHING, Column, number, tabulate
+from scenarios.report.sections.cells import NOTHING, Column, capital, number, tabulate
 from scenarios.report.verdict import title_of
 from scenarios.studies.placement.findings import StationRange
 from scenarios.studies.placement.problem import BASE
@@ -143,12 +143,12 @@ def conditions(answer: PlacementFindings, run: RunResults) -> ReportTable:
             outcome.result["flow"].sel(link=model_of(answer.problem.case(answer.final.layout, name)).line_pipes[-1])
         )
         margins = {
-            check.limit: Judged(shown.pressure.number(check.margin, "+"), check.holds) for check in outcome.checks
+            check.limit: Judged(shown.difference.number(check.margin, "+"), check.holds) for check in outcome.checks
         }
         carried = all(check.holds for check in outcome.checks if check.limit == "throughput")
         cells = (margins.get(limit, NOTHING) for limit in ("maop", "suction", "vapour"))
         rows.append([name, changes, Judged(shown.flow.number(flow), carried), *cells])
-    margin = [f"{title} margin ({shown.pressure.label})" for title in ("MAOP", "Suction", "Vapour")]
+    margin = [f"{title} margin ({shown.difference.label})" for title in (capital(shown.rating), "Suction", "Vapour")]
     return ReportTable(["Condition", "Changes", f"Flow ({shown.flow.label})", *margin], rows, "In steady flow", "<<>")
 
 

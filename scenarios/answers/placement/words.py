@@ -5,9 +5,9 @@ from collections import Counter
 
 from network.notes import Note
 from scenarios.answers.checks import unrated_text
+from scenarios.declare.display import Display
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults
-from scenarios.report.display import Display
 from scenarios.report.verdict import describe, severity, shown_for, title_of, worst_checks
 from scenarios.studies.placement.findings import Layout, Placed, RangeEnd, Remedy, StationRange, in_a_list, ordered
 from scenarios.studies.placement.problem import BASE, PlacementProblem
@@ -97,7 +97,7 @@ def cause(bound: RangeEnd, shown: Display) -> str:
         return f"next to {bound.place}" if bound.place else "a neighbour"
     if bound.limit in _EDGES:
         return _EDGES[bound.limit]
-    limit = {"maop": "MAOP", "standstill": "standstill"}.get(bound.limit) or title_of(bound.limit).lower()
+    limit = {"maop": shown.rating, "standstill": "standstill"}.get(bound.limit) or title_of(bound.limit).lower()
     place = bound.place.removesuffix(".suction") if bound.limit == "suction" else bound.place
     where = f" {'on' if '-' in place else 'at'} {place}" if place and bound.limit != "throughput" else ""
     check = bound.check

@@ -9,13 +9,13 @@ from scenarios.answers.base import Design
 from scenarios.answers.sizing import words
 from scenarios.case import Case, as_run
 from scenarios.declare.assembly import located
+from scenarios.declare.display import Display
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.limits import check_data
 from scenarios.evaluation.trial import Trial
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection
-from scenarios.report.display import Display
 from scenarios.report.verdict import shown_for
 from scenarios.studies.executor import workers
 from scenarios.studies.sizing.search import Search

@@ -9,12 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from scenarios.answers.sizing.words import LABELS, unit_of
+from scenarios.declare.display import Display
 from scenarios.evaluation.run import RunResults
 from scenarios.report import colours
-from scenarios.report.display import Display
 from scenarios.report.path import Path
 from scenarios.report.plots import style
 from scenarios.report.plots.along import envelope
+from scenarios.report.plots.system_marks import SystemMarks
 from scenarios.studies.sizing.search import Search
 from scenarios.studies.sizing.study import SizeSurvey, along
 
@@ -38,6 +39,7 @@ def without_and_with(ax: Axes, bare: xr.Dataset, protected: xr.Dataset, run: Run
     for variable in ("pressure_max", "pressure_min"):
         style.line(ax, path.x, path.scaled(path[variable]), "Without protection", color="#8a949e", linestyle="--")
     envelope(protected, ax=ax, units=run.case.units, surge_allowance=run.case.limits.surge_allowance)
+    SystemMarks(run).add_limits(ax, as_head=False)
 
 
 def against_size(ax: Axes, search: Search, at: int, extreme: str, shown: Display) -> None:

@@ -8,7 +8,7 @@ import xarray as xr
 from scenarios.answers.sizing import plots
 from scenarios.answers.sizing.words import worst_of
 from scenarios.evaluation.run import RunResults
-from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, Plot, ReportSection, ReportTable
+from scenarios.report.blocks import Block, Bullets, Chart, Heading, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.report.sections.transients import simulated
 from scenarios.report.verdict import shown_for
 from scenarios.studies.sizing.search import EXHAUSTIVE, Search
@@ -65,7 +65,7 @@ def effect(
     for name, result in simulated(run).items():
         if name in unprotected:
             draw = partial(plots.without_and_with, bare=unprotected[name], protected=result, run=run)
-            blocks.append(Plot(draw, f"{name}: highest and lowest pressure, without and with what was sized."))
+            blocks.append(Chart(draw, f"{name}: highest and lowest pressure, without and with what was sized."))
         else:
             blocks.append(Paragraph(f"Without protection, '{name}' could not be simulated."))
     for survey in surveys:

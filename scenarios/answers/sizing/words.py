@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from scenarios.answers.checks import unrated_text
+from scenarios.declare.display import Display, Unit
 from scenarios.evaluation.limits import verdict_of
 from scenarios.evaluation.run import RunResults
 from scenarios.evaluation.trial import Trial
 from scenarios.report.blocks import Judged, ReportTable
-from scenarios.report.display import Display, Unit
 from scenarios.report.sections.cells import NOTHING
 from scenarios.report.verdict import VERDICTS, describe, shown_for, worst_checks
 from scenarios.studies.sizing.search import Search

@@ -9,6 +9,7 @@ from network.declare.base import Declaration, Either, Name, given_keys
 from network.declare.quantities import Position, PositiveFlow, Pressure, PressureDifference, Quantity, Temperature
 from network.declare.table import Column, Columns, Table
 from network.errors import InputError, unknown
+from network.notes import stated
 from network.piping.pipe import PipeSpec, Route
 from scenarios.declare.line.batches import Batch, TrainPosition
 from scenarios.declare.line.station import Station
@@ -175,7 +176,7 @@ def section_ends(line: Line, section: Section) -> tuple[float, float]:
 def check_chainage(line: Line, chainage: float, *place: str | int) -> None:
     start, end = route_ends(line)
     if not start - SAME_PLACE <= chainage <= end + SAME_PLACE:
-        raise InputError(f"lies off the route, which runs from km {start / 1e3:g} to km {end / 1e3:g}", place)
+        raise InputError(f"lies off the route, which runs from {stated(start, 'km')} to {stated(end, 'km')}", place)
 
 
 def stations_of(line: Line) -> dict[str, Station]:

@@ -2,22 +2,30 @@
 
 import csv
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from network.errors import InputError, unknown
 from scenarios.evaluation.run import RunResults
+from scenarios.output.export.own_units import converted
 from scenarios.output.export.sheet import ExportTable, looks_like_formula
 from scenarios.output.export.tables import result_tables, summary_tables
 from scenarios.output.names import file_stem
+from scenarios.report.names import renamer
+from scenarios.report.verdict import shown_for
 
-_FORMATS = ("csv", "xlsx")
+_FORMATS, _UNITS = ("csv", "xlsx"), ("si", "case")
 LONGEST_STEM = 200  # bytes; a table's name follows
 
 
-def check_format(export: str | None) -> None:
+def check_format(export: str | None, units: str) -> None:
     if export is not None and export not in _FORMATS:
         raise InputError(unknown("export format", export, _FORMATS))
+    if units not in _UNITS:
+        raise InputError(unknown("choice of export units", units, _UNITS))
+    if units == "case" and export is None:
+        raise InputError("the case's units are for exported tables; ask for those too, as csv or xlsx")
 
 
 def write_csv(sheet: ExportTable, path: Path) -> None:
@@ -40,9 +48,10 @@ def _write(sheets: Iterable[ExportTable], export: str, scratch: Path, workbook: 
             write_csv(part, scratch / f"{prefix}{part.name}.csv")
 
 
-def write_tables(run: RunResults, study: Mapping[str, Any], export: str, scratch: Path) -> None:
+def write_tables(run: RunResults, study: Mapping[str, Any], export: str, scratch: Path, in_own_units: bool) -> None:
     """Only a scenario's files have a dot before their extension's, so that no name of one can meet the summary's."""
-    _write(summary_tables(run, study), export, scratch, "summary", "summary-")
+    convert = partial(map, partial(converted, shown=shown_for(run), rename=renamer(run))) if in_own_units else iter
+    _write(convert(summary_tables(run, study)), export, scratch, "summary", "summary-")
     for name, outcome in run.scenarios.items():
         stem = file_stem(name, LONGEST_STEM)
-        _write(result_tables(outcome.result), export, scratch, f"{stem}.results", f"{stem}.")
+        _write(convert(result_tables(outcome.result)), export, scratch, f"{stem}.results", f"{stem}.")

@@ -1,7 +1,7 @@
 """A table to export, and its division into parts that Excel can open."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, Self
@@ -21,6 +21,7 @@ class HistoryCells:
     time: xr.Variable
     history: xr.Variable
     columns: np.ndarray
+    convert: Callable[[np.ndarray], np.ndarray] = np.asarray
 
     @classmethod
     def of(cls, time: xr.Variable, history: xr.Variable) -> Self:
@@ -37,7 +38,9 @@ class HistoryCells:
         count = max(1, _BLOCK_VALUES // self.history.shape[1])
         for first in range(0, len(self), count):
             rows = slice(first, first + count)
-            yield from np.column_stack([self.time[rows].values, self.history[rows].values])[:, self.columns]
+            yield from np.column_stack([self.time[rows].values, self.convert(self.history[rows].values)])[
+                :, self.columns
+            ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -11,10 +12,12 @@ import xarray as xr
 from network.declare.table import Array
 from network.errors import InputError
 from scenarios.declare.limits import Limits
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.report import colours
 from scenarios.report.path import Path
 from scenarios.report.plots import style
 from scenarios.report.plots.thin import peaks, thin
+from scenarios.report.sections.cells import capital
 from scenarios.report.sketch import Sketch, names_that_fit
 
 if TYPE_CHECKING:
@@ -24,22 +27,22 @@ _VISIBLE = 0.005  # of the range of pressure
 
 
 def envelope(
-    result: xr.Dataset, *, ax: Axes | None = None, units: str = "metric", surge_allowance: float | None = None
+    result: xr.Dataset, *, ax: Axes | None = None, units: UnitsChoice = "metric", surge_allowance: float | None = None
 ) -> Axes:
     """Highest, lowest and steady pressure along the path of a `result`, against the limits.
 
-    Of a steady result it shows the pressure. It draws on `ax`, or else on a new figure, in `metric` or `us` `units`.
-    The surge limit is drawn at `surge_allowance` times the MAOP.
+    Of a steady result it shows the pressure. It draws on `ax`, or else on a new figure, in these `units`, as a case
+    gives them. The surge limit is drawn at `surge_allowance` times the MAOP.
     """
     return _along(Path(result, units), style.axes(ax), surge_allowance, as_head=False)
 
 
 def gradient(
-    result: xr.Dataset, *, ax: Axes | None = None, units: str = "metric", surge_allowance: float | None = None
+    result: xr.Dataset, *, ax: Axes | None = None, units: UnitsChoice = "metric", surge_allowance: float | None = None
 ) -> Axes:
     """Highest, lowest and steady head along the path of a `result`, over the terrain.
 
-    It draws on `ax`, or else on a new figure, in `metric` or `us` `units`.
+    It draws on `ax`, or else on a new figure, in these `units`, as a case gives them.
     The surge limit is drawn at `surge_allowance` times the MAOP.
     """
     return _along(Path(result, units), style.axes(ax), surge_allowance, as_head=True)
@@ -50,12 +53,12 @@ def profile(
     time: float,
     *,
     ax: Axes | None = None,
-    units: str = "metric",
+    units: UnitsChoice = "metric",
     surge_allowance: float | None = None,
 ) -> Axes:
     """The pressure along the path of a `result` in the recorded frame nearest to `time`, in s, inside its envelope.
 
-    It draws on `ax`, or else on a new figure, in `metric` or `us` `units`.
+    It draws on `ax`, or else on a new figure, in these `units`, as a case gives them.
     The surge limit is drawn at `surge_allowance` times the MAOP.
     """
     if "profile_pressure" not in result:
@@ -66,28 +69,54 @@ def profile(
     path, frame, ax = Path(result, units), int(np.abs(times - time).argmin()), style.axes(ax)
     x = path.shown.chainage.of(result["distance"].values[result["profile_point"].values])
     pressure = path.shown.pressure.of(result["profile_pressure"].values[frame])
-    _band(ax, path, False, "Envelope")
     style.line(ax, x, pressure, f"At {path.shown.time.text(times[frame])}", color=colours.LOW, zorder=3)
-    return _frame(ax, path, allowance_of(result, surge_allowance), as_head=False)
+    return within_envelope(ax, path, allowance_of(result, surge_allowance))
+
+
+def within_envelope(ax: Axes, path: Path, surge_allowance: float) -> Axes:
+    """What surrounds a profile at one time."""
+    _band(ax, path, False, "Envelope")
+    return _frame(ax, path, surge_allowance, as_head=False)
+
+
+def _overall(ax: Axes, paths: Sequence[Path], as_head: bool) -> None:
+    """The envelope of them all. Their grids differ, so it has the peaks of each."""
+    curves, apart = [], 1e-9 * np.ptp(paths[0].x)
+    for path in paths:  # the two sides of a station share their x, and must keep their order
+        is_twin = np.diff(path.x) <= 0
+        x = path.x + apart * (np.append(False, is_twin) * 1.0 - np.append(is_twin, False))
+        curves.append(
+            (np.maximum.accumulate(x), *(path.scaled(path[f"pressure_{end}"], as_head) for end in ("max", "min")))
+        )
+    x = np.unique(np.concatenate([own[peaks(own, each)] for own, *ends in curves for each in ends]))
+    high = np.max([np.interp(x, own, highest) for own, highest, _ in curves], axis=0)
+    low = np.min([np.interp(x, own, lowest) for own, _, lowest in curves], axis=0)
+    kept, label = np.union1d(peaks(x, high), peaks(x, low)), f"All {len(paths)} scenarios"
+    ax.fill_between(x[kept], high[kept], low[kept], facecolor=colours.BAND, linewidth=0, gid=label, zorder=0.3)
+    for extreme in (high, low):
+        style.line(ax, x, extreme, label, color=colours.MUTED, linewidth=0.7)
 
 
 def overlay(
-    steady: xr.Dataset, results: Mapping[str, xr.Dataset], ax: Axes, units: str, surge_allowance: float, as_head: bool
+    steady: xr.Dataset,
+    results: Mapping[str, xr.Dataset],
+    drawn: Sequence[str],
+    ax: Axes,
+    units: UnitsChoice,
+    surge_allowance: float,
+    as_head: bool,
 ) -> Axes:
-    """The envelopes of several scenarios together, each in its own colour while the colours last."""
-    apart = len(results) <= len(colours.SERIES)
-    for index, (name, result) in enumerate(results.items()):
-        path = Path(result, units)
-        for variable, label, colour in (
-            ("pressure_max", "Highest", colours.HIGH),
-            ("pressure_min", "Lowest", colours.LOW),
-        ):
-            label, colour = (name, colours.SERIES[index]) if apart else (label, colour)
-            style.line(ax, path.x, path.scaled(path[variable], as_head), label, color=colour, linewidth=1.0)
+    """The envelope of all the scenarios, and within it those of the ones that are `drawn`, each in its own colour."""
+    paths = {name: Path(result, units) for name, result in results.items()}
+    _overall(ax, list(paths.values()), as_head)
+    for name, colour in zip(drawn, cycle(colours.SERIES)):
+        path = paths[name]
+        for variable in ("pressure_max", "pressure_min"):
+            style.line(ax, path.x, path.scaled(path[variable], as_head), name, color=colour, linewidth=1.0)
         if _settles_elsewhere(path):
-            label, colour = (f"{name}, final", colours.SERIES[index]) if apart else ("Final", colours.FINAL)
             final = path.scaled(path["pressure_final"], as_head)
-            style.line(ax, path.x, final, label, color=colour, linewidth=0.8, linestyle="--")
+            style.line(ax, path.x, final, f"{name}, final", color=colour, linewidth=0.8, linestyle="--", gid=name)
+    for path in paths.values():
         _cavities(ax, path, as_head)
     _part_full(ax, Path(steady, units))
     return _frame(ax, Path(steady, units), surge_allowance, as_head)
@@ -171,9 +200,9 @@ def _frame(ax: Axes, path: Path, surge_allowance: float | None, as_head: bool) -
     if _settles_elsewhere(path):
         lines.append(("Final", path["pressure_final"], colours.FINAL, "-"))
     if "pressure_standstill" in path.result:
-        lines.append(("Shut in", path["pressure_standstill"], colours.MUTED, ":"))
+        lines.append(("Standstill", path["pressure_standstill"], colours.MUTED, ":"))
     if np.isfinite(maop := path["maop"]).any():
-        lines.append(("MAOP", maop, colours.LIMIT, "--"))
+        lines.append((capital(path.shown.rating), maop, colours.LIMIT, "--"))
         if surge_allowance:
             lines.append(("Surge limit", maop * surge_allowance, colours.LIMIT, ":"))
     if "pressure_limit" in path.result and np.isfinite(least := path["pressure_limit"]).any():

@@ -9,7 +9,8 @@ import xarray as xr
 
 from network.declare.table import Array
 from network.errors import InputError, unknown
-from scenarios.report.display import Unit, display_for
+from scenarios.declare.display import Unit, display_for
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.report.path import names_of
 from scenarios.report.plots import style
 
@@ -18,12 +19,12 @@ if TYPE_CHECKING:
 
 
 def history(
-    result: xr.Dataset, *names: str, variable: str = "pressure", ax: Axes | None = None, units: str = "metric"
+    result: xr.Dataset, *names: str, variable: str = "pressure", ax: Axes | None = None, units: UnitsChoice = "metric"
 ) -> Axes:
     """One variable of a `result` against time, at the nodes, links, devices or probes in `names`, or else at all.
 
     `variable` is any with a `time` dimension, such as `pressure`, `head`, `flow` or `speed`.
-    It draws on `ax`, or else on a new figure, in `metric` or `us` `units`.
+    It draws on `ax`, or else on a new figure, in these `units`, as a case gives them.
     """
     if "time" not in result.dims:
         raise InputError("a steady result has no histories")

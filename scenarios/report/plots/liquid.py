@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from network.errors import InputError, unknown
+from scenarios.declare.display import Unit
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.report import colours
-from scenarios.report.display import Unit
 from scenarios.report.path import Path
 from scenarios.report.plots import style
 from scenarios.report.plots.along import mark_stations
@@ -26,18 +27,20 @@ _UNITS = {
 }
 
 
-def liquid(result: xr.Dataset, variable: str = "temperature", *, ax: Axes | None = None, units: str = "metric") -> Axes:
+def liquid(
+    result: xr.Dataset, variable: str = "temperature", *, ax: Axes | None = None, units: UnitsChoice = "metric"
+) -> Axes:
     """A property of the liquid along the path of a heated or dosed `result`.
 
     `variable` is `temperature`, `viscosity`, `consistency`, `yield_stress` or `dose`.
-    It draws on `ax`, or else on a new figure, in `metric` or `us` `units`.
+    It draws on `ax`, or else on a new figure, in these `units`, as a case gives them.
     """
     if variable not in (held := [name for name in VARIABLES if name in result]):
         raise InputError(unknown("variable", variable, held) if held else "this line is neither heated nor dosed")
     return compare({"": result}, variable, units, style.axes(ax))
 
 
-def compare(results: Mapping[str, xr.Dataset], variable: str, units: str, ax: Axes) -> Axes:
+def compare(results: Mapping[str, xr.Dataset], variable: str, units: UnitsChoice, ax: Axes) -> Axes:
     for (name, result), colour in zip(results.items(), colours.SERIES, strict=False):
         path = Path(result, units)
         unit = _UNITS.get(variable, path.shown.temperature)

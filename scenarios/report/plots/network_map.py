@@ -13,10 +13,11 @@ from matplotlib.colors import ListedColormap
 from devices.registry import PUMP_TYPES
 from network.declare.table import Array
 from network.errors import InputError, unknown
+from scenarios.declare.display import Unit, display_for
 from scenarios.declare.limits import Limits
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.evaluation.limits import judge
 from scenarios.report import colours
-from scenarios.report.display import Unit, display_for
 from scenarios.report.layout import MapLayout, lay_out
 from scenarios.report.path import names_of
 from scenarios.report.plots import style
@@ -43,12 +44,12 @@ _KINDS = {
 
 
 def network_map(
-    result: xr.Dataset, variable: str | None = None, *, ax: Axes | None = None, units: str = "metric"
+    result: xr.Dataset, variable: str | None = None, *, ax: Axes | None = None, units: UnitsChoice = "metric"
 ) -> Axes:
     """The network of a `result` in plan, with its pumps, reservoirs, worst place and the path of the profile.
 
     `variable` sets the colour: `pressure_max`, `pressure_min` or `pressure_steady`, by default the first that it has.
-    It draws on `ax`, or else on a new figure, in `metric` or `us` `units`.
+    It draws on `ax`, or else on a new figure, in these `units`, as a case gives them.
     """
     held = [name for name in _KINDS if name in result]
     if variable is not None and variable not in held:
@@ -62,7 +63,7 @@ def draw_map(
     layout: MapLayout,
     variable: str,
     limits: Limits,
-    units: str,
+    units: UnitsChoice,
     ax: Axes,
     elsewhere: Sequence[Elsewhere] = (),
 ) -> Axes:

@@ -6,8 +6,8 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from network.declare.table import Array
+from scenarios.declare.display import Unit
 from scenarios.report import colours
-from scenarios.report.display import Unit
 from scenarios.report.plots.thin import thin
 from scenarios.report.sketch import Sketch
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from scenarios.declare.display import Unit
 from scenarios.report.blocks import MOST_ROWS, ReportTable
-from scenarios.report.display import Unit
 
 NOTHING = "–"
 _LISTED_NAMES = 8
@@ -35,3 +35,12 @@ def listed(names: Sequence[str]) -> str:
 
 def capped(lines: Sequence[str], most: int = 30) -> list[str]:
     return [*lines[:most], f"… and {len(lines) - most} more"] if len(lines) > most else list(lines)
+
+
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves an abbreviation or a name as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def counted_as(count: int, what: str) -> str:
+    return f"{count} {what}{('es' if what.endswith('ch') else 's') * (count != 1)}"

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from scenarios.declare.display import Display
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report import colours
 from scenarios.report.blocks import Block, Chart, Heading, ReportTable
-from scenarios.report.display import Display
 from scenarios.report.plots.liquid import VARIABLES, compare
 from scenarios.report.sections.cells import Column, tabulate
 

@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from network.declare.table import Array
+from scenarios.declare.display import Display, Unit
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.report import colours
 from scenarios.report.blocks import Chart, Plot
-from scenarios.report.display import Display, Unit
 from scenarios.report.outline import Outline
 from scenarios.report.path import names_of, station_flow, station_names
 from scenarios.report.plots.in_time import against_time, histories_of, series_of

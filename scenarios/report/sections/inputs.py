@@ -9,12 +9,12 @@ from network.declare.base import Declaration, under_atmosphere
 from network.node import is_reservoir
 from network.piping.pipe import HEAT_LOSS_KEYS, length_of
 from scenarios.declare.case import CaseSpec, scenarios_of
+from scenarios.declare.display import Display, Unit, duration_text
 from scenarios.declare.line.line import Line, stations_of
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import MOST_ROWS, Block, Bullets, Heading, Paragraph, ReportSection, ReportTable
 from scenarios.report.declared import entries, in_words
-from scenarios.report.display import Display, Unit, duration_text
-from scenarios.report.sections.cells import NOTHING, Column, listed, tabulate
+from scenarios.report.sections.cells import NOTHING, Column, capital, listed, tabulate
 from scenarios.report.verdict import shown_for
 from transient.logic.events import Event
 
@@ -46,9 +46,7 @@ def _fluid(case: CaseSpec, shown: Display) -> Block:
         given |= {"rheology": str(dict(fluid.rheology)["model"]).replace("_", " ")} | entries(
             fluid.rheology, shown, ("model",)
         )
-    return ReportTable(
-        ("Item", "As given"), [(key.capitalize(), _bare(text)) for key, text in given.items()], align="<"
-    )
+    return ReportTable(("Item", "As given"), [(capital(key), _bare(text)) for key, text in given.items()], align="<")
 
 
 def _bare(text: str) -> str:
@@ -76,7 +74,7 @@ def _line(line: Line, shown: Display) -> list[Block]:
         f"chainage {shown.chainage.number(chainage[0])} to {shown.chainage.text(chainage[-1])}; "
         f"elevation {shown.height.number(elevation.min())} to {shown.height.text(elevation.max())}"
     )
-    rows = [("Route", route), *((key.capitalize(), _bare(text)) for key, text in given.items())]
+    rows = [("Route", route), *((capital(key), _bare(text)) for key, text in given.items())]
     blocks: list[Block] = [Heading("Line"), ReportTable(("Item", "As given"), rows, align="<")]
     alike: dict[tuple[str, str], list[str]] = {}
     for name, station in stations_of(line).items():
@@ -84,7 +82,7 @@ def _line(line: Line, shown: Display) -> list[Block]:
             alike.setdefault(setting, []).append(name)
     if alike:
         settings = [
-            (key.capitalize(), "all" if len(names) == len(stations_of(line)) else listed(names), _bare(text))
+            (capital(key), "all" if len(names) == len(stations_of(line)) else listed(names), _bare(text))
             for (key, text), names in alike.items()
         ]
         blocks += [Heading("Stations"), ReportTable(("Item", "Stations", "As given"), settings, align="<")]
@@ -107,7 +105,7 @@ def _pipes(run: RunResults, shown: Display) -> ReportTable:
         ("Hazen–Williams C", plain, [pipe.hazen_williams for pipe in pipes]),
         ("Minor loss", plain, [pipe.minor_loss or None for pipe in pipes]),
         ("Wave speed", shown.velocity, run.steady.result["wave_speed"].sel(link=names).values),
-        ("MAOP", shown.pressure, [pipe.maop for pipe in pipes]),
+        (capital(shown.rating), shown.pressure, [pipe.maop for pipe in pipes]),
         ("Least pressure", shown.pressure, [pipe.min_pressure for pipe in pipes]),
     ]
     return tabulate("", columns, len(every))
@@ -123,14 +121,14 @@ def _node_ratings(run: RunResults, shown: Display) -> Iterator[str]:
             rated.setdefault((rating, node.max_pressure is None), []).append(name)
     for (rating, assumed), names in islice(rated.items(), MOST_ROWS):
         source = ", as in the adjoining pipes" if assumed else ""
-        yield f"The MAOP at {listed(names)} is {shown.pressure.text(rating)}{source}."
+        yield f"The {shown.rating} at {listed(names)} is {shown.pressure.text(rating)}{source}."
 
 
 def _limits(run: RunResults, shown: Display) -> Bullets:
     limits, result, rules = run.case.limits, run.steady.result, []
     if np.isfinite(result["maop"].values).any() or np.isfinite(result["node_maop"].values).any():
-        rules.append("Steady pressure stays at or below the MAOP.")
-        rules.append(f"Transient pressure stays at or below {100 * limits.surge_allowance:g} % of the MAOP.")
+        rules.append(f"Steady pressure stays at or below the {shown.rating}.")
+        rules.append(f"Transient pressure stays at or below {100 * limits.surge_allowance:g} % of the {shown.rating}.")
         rules += _node_ratings(run, shown)
     if "pressure_limit" in result:
         rules.append("Pressure stays at or above a pipe's least pressure, at each of its points.")
@@ -138,7 +136,7 @@ def _limits(run: RunResults, shown: Display) -> Bullets:
     for floor in np.unique(floors[np.isfinite(floors)])[:MOST_ROWS]:
         nodes = listed(result["node"].values[floors == floor].tolist())
         rules.append(f"Pressure stays at or above {shown.pressure.text(floor)} at {nodes}.")
-    margin = f"at least {shown.pressure.text(limits.vapour_margin)} " if limits.vapour_margin else ""
+    margin = f"at least {shown.difference.text(limits.vapour_margin)} " if limits.vapour_margin else ""
     rules.append(f"Pressure stays {margin}above vapour pressure; column separation counts as a broken limit.")
     if "npsh_point_pump" in result:
         rules.append("A pump has the NPSH that it requires, for as long as its motor drives it.")
@@ -148,9 +146,9 @@ def _limits(run: RunResults, shown: Display) -> Bullets:
     if "air_vessel" in result.coords:
         rules.append("An air vessel keeps its reserve of liquid. One without a bladder never drains down.")
     if shown_model(run).cycles:
-        rules.append("The crests of sustained pulsation stay at or below the MAOP.")
+        rules.append(f"The crests of sustained pulsation stay at or below the {shown.rating}.")
         for most, unit, of in (
-            (limits.pulsation, shown.pressure, ""),
+            (limits.pulsation, shown.difference, ""),
             (limits.relative_pulsation, shown.fraction, " of the mean absolute pressure"),
         ):
             rules += [f"Pulsation stays within {unit.text(most)}{of}, from peak to peak."] if most else []

@@ -1,9 +1,9 @@
 """The verdict: each limit at its worst, the warnings, and the margins of every scenario."""
 
+from scenarios.declare.display import Display
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.run import RunResults
-from scenarios.report.blocks import Block, Bullets, Heading, Judged, Paragraph, ReportSection, ReportTable
-from scenarios.report.display import Display
+from scenarios.report.blocks import MOST_ROWS, Block, Bullets, Heading, Judged, Paragraph, ReportSection, ReportTable
 from scenarios.report.sections.cells import NOTHING, capped
 from scenarios.report.verdict import (
     Finding,
@@ -58,5 +58,8 @@ def verdict(run: RunResults) -> ReportSection:
         for name, outcome in run.scenarios.items():
             label = name if "time" in outcome.result.dims else f"{name} (not simulated)"
             rows.append([label, *_margins(outcome, limits, shown)])
-        blocks += [Heading("Margins by scenario"), ReportTable(["Scenario", *map(title_of, limits)], rows)]
+        blocks += [
+            Heading("Margins by scenario"),
+            ReportTable(["Scenario", *map(title_of, limits)], rows, whole=len(rows) > MOST_ROWS),
+        ]
     return ReportSection("Verdict", blocks)

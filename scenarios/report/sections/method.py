@@ -48,11 +48,11 @@ def _models(run: RunResults) -> list[str]:
 
 
 def assumptions(run: RunResults) -> ReportSection:
-    atmosphere = shown_for(run).pressure.to(None)
+    atmosphere = shown_for(run).absolute.to(None)
     results = run.steady.result, *simulated(run).values()
     general = [
         _PART_FULL if any({"stretch_pipe", "was_part_full"} & each.keys() for each in results) else _FULL,
-        f"Pressures are gauge unless marked, with the atmosphere at {atmosphere.text(run.case.atmosphere)} abs. "
+        f"Pressures are gauge unless marked, with the atmosphere at {atmosphere.text(run.case.atmosphere)}. "
         "Head is elevation plus pressure head, without velocity head.",
         *([*_models(run), *_TRANSIENT] if simulated(run) else ()),
     ]

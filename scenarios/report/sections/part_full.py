@@ -2,8 +2,8 @@
 
 import xarray as xr
 
+from scenarios.declare.display import Display
 from scenarios.report.blocks import ReportTable
-from scenarios.report.display import Display
 from scenarios.report.sections.cells import Column, tabulate
 
 

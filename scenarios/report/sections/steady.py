@@ -1,12 +1,18 @@
 """The steady state in normal running."""
 
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
+from scenarios.declare.presentation import UnitsChoice
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import MOST_ROWS, Block, Chart, Plot, ReportSection, ReportTable
 from scenarios.report.path import Path, names_of, station_flow, station_names
 from scenarios.report.plots.along import envelope, gradient
+from scenarios.report.plots.system_marks import SystemMarks
 from scenarios.report.sections.cells import Column, tabulate
 from scenarios.report.sections.heat import liquid_blocks
 from scenarios.report.sections.part_full import stretch_tables
@@ -77,17 +83,24 @@ def _links(run: RunResults, path: Path, with_devices: bool) -> ReportTable:
     return tabulate(caption, columns, total)
 
 
-def gradient_figure(path: Path, units: str) -> Plot:
+def gradient_figure(path: Path, units: UnitsChoice) -> Plot:
     caption = "Hydraulic gradient over the terrain." + path_note(path)
     return Chart(lambda ax: gradient(path.result, ax=ax, units=units), caption)
 
 
-def steady_state(run: RunResults) -> ReportSection:
+def steady_state(run: RunResults, marks: SystemMarks) -> ReportSection:
     result, units = run.steady.result, run.case.units
     path, stations = Path(result, units), station_names(result)
-    blocks: list[Block] = [gradient_figure(path, units)]
+
+    def draw(as_head: bool, ax: Any) -> None:
+        (gradient if as_head else envelope)(result, ax=ax, units=units)
+        marks.add_limits(ax, as_head, of_scenarios=False, has_standstill="pressure_standstill" in result)
+        if as_head:
+            marks.add_devices(ax)
+
+    blocks: list[Block] = [replace(gradient_figure(path, units), draw=partial(draw, True))]
     if not any("time" in outcome.result.dims for outcome in run.scenarios.values()):
-        blocks.append(Chart(lambda ax: envelope(result, ax=ax, units=units), "Steady pressure."))
+        blocks.append(Chart(partial(draw, False), "Steady pressure."))
     blocks += stretch_tables(result, path.shown)
     if stations:
         blocks.append(_stations(path, stations))

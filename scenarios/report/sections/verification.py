@@ -26,7 +26,7 @@ def movements(run: RunResults) -> ReportTable:
     shown = shown_for(run)
     rows: list[list[str | Judged]] = []
     for name, check, finer in _pairs(run):
-        unit, moved = shown.for_si(check.units), finer.margin - check.margin
+        unit, moved = shown.for_change(check.units), finer.margin - check.margin
         steps = (
             f"{step:.3g}" for step in (run.scenarios[name].result.attrs["time_step"], run.verification[name].time_step)
         )

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from network.errors import InputError, Place, unknown
+from network.notes import stated
 from network.piping.pipe import length_of
 from network.steady.state import SteadyState
 from scenarios.declare.assembly import model_of
@@ -57,7 +58,7 @@ def pieces_of(case: CaseSpec, extent: Extent, place: Place) -> list[Piece]:
             found.append((start, end, Piece(name, start - origin, end - origin)))
     found.sort()
     gaps = np.subtract([*(each[0] for each in found), extent.to], [extent.from_, *(each[1] for each in found)])
-    between = f"from {extent.from_:g} m to {extent.to:g} m"
+    between = f"from {stated(extent.from_, 'm')} to {stated(extent.to, 'm')}"
     if gaps.min() < -_SAME:
         raise InputError(f"several pipes have the chainages {between}: name one with `pipe`", place)
     if gaps.max() > _SAME:

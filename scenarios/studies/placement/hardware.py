@@ -141,12 +141,12 @@ def strengthened(
         )
         changed = problem.varied(changes)
     items = [
-        {"start": chainage(problem, a), "end": chainage(problem, b), "maop": Figure(p, "MPa", ".1f")}
+        {"start": chainage(problem, a), "end": chainage(problem, b), "maop": Figure(p, "MPa gauge", ".1f")}
         for a, b, p in stretches
     ]
-    walls, figures = listing("from {start} to {end} for an MAOP of {maop}", items)
+    walls, figures = listing("from {start} to {end} for a rating of {maop}", items)
     rated, others = listing(
-        "{station} for {rating}", [{"station": n, "rating": Figure(p, "MPa", ".1f")} for n, p in ratings.items()]
+        "{station} for {rating}", [{"station": n, "rating": Figure(p, "MPa gauge", ".1f")} for n, p in ratings.items()]
     )
     wording = ". ".join(
         [f"A heavier wall {walls}"] * bool(walls) + [f"Pumps and piping rated at {rated}"] * bool(rated)

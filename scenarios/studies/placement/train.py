@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 
+from network.notes import stated
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.declare.line.line import route_ends
@@ -40,7 +41,7 @@ class WatchedTrain:
         conditions, train = dict(self._given), Train(case.line)
         for name, position in self.watched:
             where = (
-                f"at km {position.at / 1e3:.1f}"
+                f"at {stated(position.at, 'km', '.1f')}"
                 if position.at is not None
                 else f"before {position.before}"
                 if position.before

@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from scenarios.report.page import render
+from scenarios.report.plots.system_marks import SystemMarks
 from scenarios.report.sections import maps, transients
 from surgeline import Case, SolverError
 
@@ -26,13 +27,13 @@ def labels(plot):
 
 def test_the_final_state_is_drawn():
     run = case({"device": "tank", "pressure": 2.1e6, "over": 200}, duration=5).run()
-    assert {"Final", "Worst in the final state"} <= set(labels(transients.envelopes(run).blocks[1]))
+    assert {"Final", "Worst in the final state"} <= set(labels(transients.envelopes(run, SystemMarks(run)).blocks[1]))
     assert any("2.100 MPa" in each and "final state" in each for each in labels(maps.maps(run).blocks[0]))
 
 
 def test_a_peak_after_the_end_is_marked():
     run = case({"device": "end", "demand": 0, "over": 2}, maop=1.2e6, duration=0.3).run()
-    plot = transients.envelopes(run).blocks[1]
+    plot = transients.envelopes(run, SystemMarks(run)).blocks[1]
     assert "Worst after the end" in labels(plot) and "found after the end" in plot.caption
     assert any("after the end" in each for each in labels(maps.maps(run).blocks[0]))
 
@@ -55,4 +56,4 @@ def test_a_run_that_the_solver_could_not_finish_has_a_report():
 
 def test_a_broken_limit_is_marked():
     run = case({"device": "end", "demand": 0}, maop=1.2e6, duration=10).run()
-    assert "Limit broken" in labels(transients.envelopes(run).blocks[1])
+    assert "Limit broken" in labels(transients.envelopes(run, SystemMarks(run)).blocks[1])

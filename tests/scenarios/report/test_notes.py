@@ -1,7 +1,7 @@
 import pytest
 
 from network.notes import Figure, as_attributes, from_attributes, warning, within
-from scenarios.report.display import METRIC, US
+from scenarios.declare.display import METRIC, US
 from scenarios.report.page import render
 from scenarios.report.sections.method import assumptions
 from scenarios.report.verdict import warnings_of

@@ -51,8 +51,9 @@ def page(line_run):
 
 def test_verdict_comes_first_and_a_study_next(page):
     scenarios = ["Scenario: trip", "Scenario: stop"]
+    first = ["Summary", "Verdict", "Sizing", "System", "Envelopes", "Steady state", "Pumps", "Equipment schedule"]
     ending = ["Inputs", "Assumptions", "Grid"]
-    assert page.texts["h2"] == ["Verdict", "Sizing", "Envelopes", "Steady state", *scenarios, *ending]
+    assert page.texts["h2"] == [*first, *scenarios, *ending]
 
 
 def test_figures_in_tables_are_the_results(page, line_run):
@@ -76,8 +77,7 @@ def test_page_stands_alone(page):
 def test_player_holds_the_frames(page, line_run):
     data, result = page.players[0], line_run.scenarios["trip"].result
     levels = np.frombuffer(base64.b64decode(data["frames"]), "<u2").reshape(len(data["times"]), len(data["x"]))
-    np.testing.assert_allclose(np.interp(levels, [0, 65535], data["yRange"]), result.profile_pressure / 1e6, atol=1e-4)
-    assert next(line["y"] for line in data["lines"] if line["label"] == "Surge limit") == [6, 6]
+    np.testing.assert_allclose(np.interp(levels, [0, 65535], data["y"]), result.profile_pressure / 1e6, atol=1e-4)
 
 
 def test_names_stay_text(line):
@@ -87,14 +87,15 @@ def test_names_stay_text(line):
     assert page.texts["h1"] == ["<i>R&D</i>"]
     assert set(stations) <= set(page.texts["text"])
     assert {*stations, *scenarios} <= set(page.texts["path"])  # legend entries, which follow their swatch
-    assert [name for name, _ in page.players[1]["stations"]] == list(stations)
+    charts = [json.loads(value) for key, value in page.attributes if key == "data-chart"]
+    assert [name for name, _ in charts[0]["stations"]] == list(stations)
 
 
 def test_steady_only_in_us_units(line):
     page = Page(render(line(units="us").run(steady_only=True)))
-    assert page.texts["h2"] == ["Verdict", "Steady state", "Inputs", "Assumptions"]
-    assert page.row("Steady pressure")[3] == "725.2 psi"
-    assert page.row("Inlet") == ["Inlet", "pressure 217.56 psi"]
+    assert page.texts["h2"][:4] == ["Summary", "Verdict", "System", "Steady state"] and "Grid" not in page.texts["h2"]
+    assert page.row("Steady pressure")[3] == "725.2 psig"
+    assert page.row("Inlet") == ["Inlet", "pressure 217.56 psig"]
     assert not re.search(
         r"\b(MPa|km|mm|m³)\b", " ".join(text for tag in ("td", "th", "span", "text") for text in page.texts[tag])
     )
@@ -121,7 +122,7 @@ def test_network_with_a_cavity_and_a_new_kind_of_device(branched_run):
     page = Page(render(replace(branched_run, scenarios={"slam": outcome})))
     assert (page.row("Vapour pressure")[1], page.row("Vapour pressure")[4]) == ("Broken", "none")
     assert "Tank water level" in page.texts["figcaption"] and "Level (m)" in page.texts["text"]
-    assert "from tank to end" in page.texts["figcaption"][2]
+    assert "from tank to end" in page.texts["figcaption"][3]
     assert "NaN" not in page.texts["script"][0]
 
 

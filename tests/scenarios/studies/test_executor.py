@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,7 @@ from network.errors import InputError, SolverError
 from scenarios.evaluation.trial import Variant, attempt
 from scenarios.examples import copy_example
 from scenarios.studies.executor import child, local, packing, run_batch, workers
+from scenarios.studies.executor.side_by_side import SideBySide
 from surgeline.cli.app import app
 from tests.scenarios.studies.sweep_cases import SPEED, closure, line
 
@@ -194,3 +196,34 @@ def test_unlike_workers_are_refused_and_dead_ones_not_waited_for(cluster, tmp_pa
         for process in two:
             process.kill()
         waiting.result(60)
+
+
+def test_searches_side_by_side_share_a_batch_and_report_in_the_callers_thread():
+    meeting, told = threading.Barrier(3, timeout=30), []
+    with ThreadPoolExecutor(3) as pool:
+        shared = SideBySide(pool)
+
+        def search(number):
+            shared.submit(meeting.wait).result()  # which needs a job of each at once
+            shared.tell(lambda: told.append(threading.current_thread()))
+            return number
+
+        assert shared.run([partial(search, number) for number in range(3)]) == [0, 1, 2]
+    assert told == [threading.current_thread()] * 3
+
+
+def test_an_error_in_one_search_ends_the_others():
+    ended = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        shared = SideBySide(pool)
+
+        def endless():
+            try:
+                while True:
+                    shared.submit(int).result()
+            finally:
+                ended.set()
+
+        with pytest.raises(ZeroDivisionError):
+            shared.run([endless, lambda: 1 / 0])
+        assert ended.wait(30)

@@ -9,9 +9,9 @@ import surgeline
 from network.notes import warning
 from scenarios.answers.placement import words
 from scenarios.answers.sizing.words import worst_of
+from scenarios.declare.display import display
 from scenarios.evaluation.limits import Check, in_doubt
 from scenarios.evaluation.trial import Digest, Rated, Trial, Variant, attempt
-from scenarios.report.display import display
 from scenarios.studies.assess import recording
 from scenarios.studies.placement.findings import RangeEnd
 from scenarios.studies.placement.transient.trials import sections

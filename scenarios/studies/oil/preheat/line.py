@@ -10,7 +10,7 @@ from network.fluid import default_temperature
 from network.graph import Network
 from network.heat.enthalpy import Enthalpy
 from network.notes import Note
-from network.oil.laws import celsius
+from network.oil.laws import degrees
 from network.oil.viscometer import Viscometer
 from network.steady.rest import Standing
 from network.steady.solve import solve
@@ -88,7 +88,7 @@ class PreheatedLine:
         else:
             self.stored = min(case.fluid.temperature or keys.lowest, keys.lowest)
         if keys.lowest < self.stored - _REACHED:
-            raise InputError(f"is colder than the oil that arrives, at {celsius(self.stored)}", ("preheat", "lowest"))
+            raise InputError(f"is colder than the oil that arrives, at {degrees(self.stored)}", ("preheat", "lowest"))
         for month in preheat_months(keys):
             for key in ("lowest", "highest"):
                 try:

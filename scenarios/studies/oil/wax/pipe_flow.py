@@ -10,6 +10,7 @@ from network.graph import Network
 from network.heat.surroundings import ambient_between
 from network.heat.transfer import LAMINAR_NUSSELT, outer_coefficient
 from network.node import is_reservoir
+from network.notes import stated
 from network.piping.friction import LAMINAR_REYNOLDS
 from network.piping.pipe import has_surroundings
 from network.steady.state import SteadyState
@@ -87,8 +88,8 @@ class PipeFlow:
         if (highest := reynolds.max()) > LAMINAR_REYNOLDS:
             raise InputError(
                 f"the flow is turbulent or transitional{where}: its Reynolds number reaches {highest:.0f} at "
-                f"{distance[reynolds.argmax()]:.4g} m from the inlet, and the two-dimensional model holds for laminar "
-                f"flow only, up to {LAMINAR_REYNOLDS:.0f}",
+                f"{stated(distance[reynolds.argmax()], 'm', '.4g')} from the inlet, and the two-dimensional model "
+                f"holds for laminar flow only, up to {LAMINAR_REYNOLDS:.0f}",
                 ("pipes", self.name),
             )
 

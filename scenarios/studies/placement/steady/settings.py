@@ -21,7 +21,7 @@ _OVER_SUCTION = 0.2e6  # Pa
 
 
 def megapascals(pressure: float) -> Figure:
-    return Figure(pressure, "MPa", "z.2f")
+    return Figure(pressure, "MPa gauge", "z.2f")
 
 
 def keep_full(problem: PlacementProblem) -> list[Setting]:
@@ -49,7 +49,15 @@ def summit_margin(
     if own and not valve and problem.unset.line.reducing_station.margin is None:  # or they would follow the outlet's
         changes["line.reducing_station.margin"] = problem.unset.line.outlet.margin
     wording = "{valve} keeps the line before it {margin} above vapour pressure (`margin`)."
-    return [setting("summit_margin", changes, wording, valve=valve or "The delivery", margin=megapascals(margin))]
+    return [
+        setting(
+            "summit_margin",
+            changes,
+            wording,
+            valve=valve or "The delivery",
+            margin=megapascals(margin)._replace(unit="MPa"),
+        )
+    ]
 
 
 def slower_pumps(problem: PlacementProblem, layout: Layout, share: float = 0.0) -> list[Setting]:

@@ -1,0 +1,233 @@
+"""The `compare` function, with its tables and charts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from network.errors import InputError
+from scenarios.answers.comparison.changes import (
+    EnvelopeChange,
+    InputChange,
+    MarginChange,
+    envelope_changes,
+    input_changes,
+    margin_changes,
+)
+from scenarios.answers.comparison.folders import StoredCheck, StoredRun, read_folder
+from scenarios.declare.display import Display, display, display_for
+from scenarios.output.answer import Answer
+from scenarios.output.summary import Contents
+from scenarios.report import colours
+from scenarios.report.blocks import Block, Chart, Judged, Paragraph, ReportSection, ReportTable
+from scenarios.report.path import Path as PlottedPath
+from scenarios.report.plots import style
+from scenarios.report.plots.along import allowance_of, mark_stations
+from scenarios.report.sections.cells import NOTHING, capital, counted_as, listed
+from scenarios.report.verdict import title_of
+
+_VERDICTS = {
+    "holds": "every limit holds",
+    "broken": "a limit is broken",
+    "not_established": "a limit is not established",
+}
+_LONGEST, _MOST_IN_TERMINAL = 300, 20  # letters of a value, and rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Answer):
+    """The answer of `compare`: what differs between two folders of results, A and B."""
+
+    holds: bool
+    """Whether B keeps every limit."""
+    answer: str
+    """In a sentence or two."""
+    figures: dict[str, Any]
+    """The changes of the `inputs`, the `margins` and the `envelopes`, as plain data. Numbers are SI."""
+    _shown: Contents
+    _folders: tuple[Path, Path]
+
+    def _contents(self) -> Contents:
+        return self._shown
+
+    def write(
+        self,
+        folder: str | Path,
+        *,
+        export: Literal["csv", "xlsx"] | None = None,
+        export_units: Literal["si", "case"] = "si",
+    ) -> None:
+        """Write the report and the summary into `folder`, which must be neither of the two. It has nothing to `export`,
+        in any `export_units`.
+        """
+        if Path(folder).resolve() in self._folders:
+            raise InputError(
+                "the comparison would replace the results that it compares; choose another folder", file=folder
+            )
+        super().write(folder, export=export, export_units=export_units)
+
+
+def _inputs(changes: Sequence[InputChange]) -> ReportTable:
+    def text(value: str | None) -> str:
+        return "not given" if value is None else value[:_LONGEST] + "…" * (len(value) > _LONGEST)
+
+    rows = [[each.key, text(each.before), text(each.after)] for each in changes]
+    return ReportTable(("Input", "A", "B"), rows, align="<", whole=True)
+
+
+def _margin(check: StoredCheck | None, shown: Display) -> str | Judged:
+    if check is None:
+        return "not judged"
+    if check.limit == "protection":
+        return Judged("acts", False)
+    text = shown.for_change(check.units).text(check.margin, "+")
+    if check.verdict == "not_established":
+        return Judged(f"{text}, not established", False)
+    return Judged("none" if text.startswith("+") and not check.holds else text, check.holds)
+
+
+def _margins(changes: Sequence[MarginChange], shown: Display) -> ReportTable:
+    rows: list[list[str | Judged]] = []
+    for scenario, limit, before, after in changes:
+        change = shown.for_change(after.units).text(after.margin - before.margin, "+") if before and after else NOTHING
+        rows.append(
+            [scenario or "Steady state", title_of(limit), _margin(before, shown), _margin(after, shown), change]
+        )
+    return ReportTable(("Scenario", "Limit", "Margin in A", "Margin in B", "Change"), rows, align="<<>", whole=True)
+
+
+def _envelopes(changes: Sequence[EnvelopeChange], shown: Display) -> ReportTable:
+    rows = []
+    for each in changes:
+        greatest, where = NOTHING, "no pipe in common"
+        if each.change is not None and each.chainage is not None:
+            greatest = shown.difference.text(each.change, "+")
+            where = f"{each.pipe} at {shown.chainage.text(each.chainage)}" if each.change else NOTHING
+        rows.append(
+            [
+                each.scenario,
+                capital(each.extreme),
+                *map(shown.pressure.text, (each.before, each.after)),
+                greatest,
+                where,
+            ]
+        )
+    return ReportTable(("Scenario", "Pressure", "A", "B", "Greatest change", "Where"), rows, align="<<>>><", whole=True)
+
+
+def _draw(runs: Sequence[StoredRun], name: str, units: Any, ax: Any) -> None:
+    last = PlottedPath(runs[1].results[name], units)
+    for run, letter, colour, dashes in zip(runs, "AB", (colours.MUTED, colours.LOW), ("--", "-"), strict=True):
+        path = PlottedPath(run.results[name], units)
+        x = last.shown.chainage.of(path["distance"])
+        for variable in ("pressure_max", "pressure_min"):
+            style.line(ax, x, path.scaled(path[variable]), letter, color=colour, linestyle=dashes)
+        if np.isfinite(path["maop"]).any():
+            limit = path.scaled(path["maop"] * allowance_of(path.result, None))
+            looks = {"color": colours.LIMIT, "linestyle": ":" if letter == "A" else "--"}
+            style.line(ax, x, limit, f"Surge limit in {letter}", 1.0, **looks)
+    style.line(
+        ax, last.x, last.scaled(last["vapour_pressure"]), "Vapour pressure", 1.0, color=colours.VAPOUR, linestyle="-."
+    )
+    mark_stations(ax, last)
+    ax.set_xmargin(0)
+    style.finish(ax, last.x_label, style.titled("pressure", last.shown.pressure))
+
+
+def _warnings(runs: Sequence[StoredRun], margins: Sequence[MarginChange]) -> list[str]:
+    """B may pass only because it asks less."""
+    said = []
+    if dropped := [str(name) for name in runs[0].checks if name not in runs[1].checks]:
+        said.append(f"B lacks these scenarios of A: {listed(dropped)}")
+    gone = [each.before for each in margins if each.scenario in runs[1].checks and each.before and not each.after]
+    # The range of a model and a protection have a check only where they fail.
+    if lost := {title_of(each.limit).lower(): None for each in gone if each.established and each.limit != "protection"}:
+        said.append(f"B does not judge these limits of A: {listed(list(lost))}")
+    if runs[0].summary.version != runs[1].summary.version:
+        said.append(f"A was computed with Surgeline {runs[0].summary.version}, and B with {runs[1].summary.version}")
+    return said
+
+
+def _is_notable(change: MarginChange) -> tuple[bool, float]:
+    """Sorts first those whose verdict differs, and then those that have moved most."""
+    before, after = change.before, change.after
+    if not (before and after):
+        return False, 0.0
+    return before.verdict == after.verdict, -abs(after.margin - before.margin) / (
+        abs(before.margin) + abs(after.margin) or 1.0
+    )
+
+
+def compare(first: str | Path, second: str | Path) -> Comparison:
+    """What differs between the folders of results `first` and `second`: their inputs, margins and envelopes.
+
+    They are called A and B, and are shown in the units of B.
+    """
+    runs = one, other = read_folder(Path(first)), read_folder(Path(second))
+    units = other.summary.units or "metric"
+    shown = next((display_for(result, units) for result in other.results.values()), display(units))
+    inputs, margins, envelopes = input_changes(*runs), list(margin_changes(*runs)), list(envelope_changes(*runs))
+    differ = "The inputs are the same." if not inputs else f"They differ in {counted_as(len(inputs), 'input')}."
+    differ = "Their inputs cannot be compared, as an earlier release did not record them." if inputs is None else differ
+    answer = f"In A, {_VERDICTS[one.verdict]}; in B, {_VERDICTS[other.verdict]}. {differ}"
+    warnings = _warnings(runs, margins)
+
+    def sections() -> list[ReportSection]:
+        rows: list[list[str | Judged]] = [
+            [
+                letter,
+                str(run.folder),
+                run.summary.title or NOTHING,
+                run.summary.checksum or NOTHING,
+                Judged(capital(_VERDICTS[run.verdict]), run.summary.holds),
+            ]
+            for letter, run in zip("AB", runs, strict=True)
+        ]
+        note = "The verdicts also draw on finer grids and on what follows each scenario, which these curves omit."
+        charts = [
+            Chart(partial(_draw, runs, name, units), f"{name}: highest and lowest pressure.")
+            for name in dict.fromkeys(each.scenario for each in envelopes)
+        ]
+        drawn: list[Block] = [_envelopes(envelopes, shown), Paragraph(note), *charts]
+        return [
+            ReportSection(
+                "Results compared", [ReportTable(("", "Folder", "Title", "Checksum", "Verdict"), rows, align="<")]
+            ),
+            ReportSection("Inputs", [_inputs(inputs) if inputs else Paragraph(differ)]),
+            ReportSection("Margins", [_margins(margins, shown)]),
+            ReportSection(
+                "Envelopes", drawn if envelopes else [Paragraph("They have no simulated scenario in common.")]
+            ),
+        ]
+
+    figures = {
+        "inputs": None if inputs is None else [each._asdict() for each in inputs],
+        "margins": [
+            each._asdict()
+            | {key: check and check.model_dump() for key, check in (("before", each.before), ("after", each.after))}
+            for each in margins
+        ],
+        "envelopes": [each._asdict() for each in envelopes],
+    }
+    notable = sorted(sorted(margins, key=_is_notable)[:_MOST_IN_TERMINAL], key=margins.index)
+    tables = [
+        _inputs((inputs or [])[:_MOST_IN_TERMINAL]),
+        _margins(notable, shown),
+        _envelopes(envelopes[:_MOST_IN_TERMINAL], shown),
+    ]
+    totals = len(inputs or ()), len(margins), len(envelopes)
+    tables = [replace(table, total=total) for table, total in zip(tables, totals, strict=True)]
+    contents = Contents(
+        "Comparison",
+        other.summary.holds,
+        answer,
+        figures={"comparison": figures, "warnings": warnings},
+        warnings=warnings,
+        tables=[table for table in tables if table.rows],
+        sections=sections,
+        established=other.verdict != "not_established",
+    )
+    return Comparison(other.summary.holds, answer, figures, contents, (one.folder.resolve(), other.folder.resolve()))

@@ -1,0 +1,213 @@
+"""The user's units, for reports, the terminal, messages and case files."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from network.declare import units
+from network.errors import InputError, unknown
+from network.notes import METRIC_UNITS, Figure, Note, as_line, decimals_for, stating
+from scenarios.declare.presentation import KINDS, Units
+
+
+class Unit(NamedTuple):
+    label: str
+    size: float  # in SI
+    decimals: int | None = None  # None: four significant digits
+    zero: float = 0.0  # in SI
+
+    def of(self, value: Any) -> Any:
+        """An SI number or array in this unit."""
+        return (value - self.zero) / self.size
+
+    def to(self, decimals: int | None) -> "Unit":
+        return Unit(self.label, self.size, decimals, self.zero)
+
+    def number(self, value: float, sign: str = "-") -> str:
+        shown, decimals = self.of(value), self.decimals
+        if decimals is None:
+            decimals = decimals_for(shown)
+        return f"{shown:{sign}z.{decimals}f}"
+
+    def text(self, value: float, sign: str = "-") -> str:
+        return f"{self.number(value, sign)} {self.label}".strip()
+
+
+class Display(NamedTuple):
+    pressure: Unit
+    chainage: Unit
+    height: Unit
+    bore: Unit
+    flow: Unit
+    velocity: Unit
+    volume: Unit
+    power: Unit
+    density: Unit
+    temperature: Unit
+    force: Unit
+    difference: Unit  # of two pressures
+    absolute: Unit
+    system: str = "metric"
+    chosen: frozenset[str] = frozenset()  # the measures whose units the user has named
+    is_water: bool = False
+    time: Unit = Unit("s", 1.0)
+    fraction: Unit = Unit("%", 0.01, 1)
+
+    @property
+    def rating(self) -> str:
+        """What the pressure that a pipe may carry is called."""
+        return "pressure rating" if self.is_water else "MAOP"
+
+    def for_change(self, units: str) -> Unit:
+        """As `for_si`, for a margin or any other difference."""
+        return self.difference if units == "Pa" else self.for_si(units)._replace(zero=0.0)
+
+    def for_limit(self, limit: str, units: str) -> Unit:
+        """For the values of a check."""
+        return self.for_change(units) if limit in ("pulsation", "pressure_range") else self.for_si(units)
+
+    def for_si(self, units: str) -> Unit:
+        """The unit in which to show a result that has these SI units."""
+        known = {"Pa": self.pressure, "m": self.height, "m3/s": self.flow, "m/s": self.velocity, "m3": self.volume}
+        known |= {"W": self.power, "kg/m3": self.density, "K": self.temperature, "s": self.time, "1": self.fraction}
+        return known.get(units, Unit(units, 1.0))
+
+    def figure(self, figure: Figure) -> str:
+        """A note's number. In the usual metric units it reads as in the result files."""
+        measure = METRIC_UNITS[figure.unit].measure
+        unit = getattr(self, measure, None)
+        if unit is None or (measure not in self.chosen and unit.label == getattr(METRIC, measure).label):
+            return str(figure)
+        if measure not in ("temperature", "chainage"):  # a small figure must not round to nothing
+            unit = unit.to(None)
+        return (unit.number if figure.bare else unit.text)(figure.value, "+" if figure.form[:1] == "+" else "-")
+
+    def line(self, note: Note) -> str:
+        return as_line(note, self.figure)
+
+
+_FOOT, _BARREL, _PSI = 0.3048, 0.158987294928, 6894.757293168
+METRIC = Display(
+    pressure=Unit("MPa", 1e6, 3),
+    chainage=Unit("km", 1e3, 3),
+    height=Unit("m", 1.0, 1),
+    bore=Unit("mm", 1e-3, 1),
+    flow=Unit("m³/h", 1 / 3600),
+    velocity=Unit("m/s", 1.0),
+    volume=Unit("m³", 1.0),
+    power=Unit("kW", 1e3),
+    density=Unit("kg/m³", 1.0, 1),
+    temperature=Unit("°C", 1.0, 1, 273.15),
+    force=Unit("kN", 1e3, 2),
+    difference=Unit("MPa", 1e6, 3),
+    absolute=Unit("MPa abs", 1e6, 3),
+)
+US = Display(
+    pressure=Unit("psig", _PSI, 1),
+    chainage=Unit("mi", 5280 * _FOOT, 3),
+    height=Unit("ft", _FOOT, 1),
+    bore=Unit("in", _FOOT / 12, 3),
+    flow=Unit("bbl/h", _BARREL / 3600),
+    velocity=Unit("ft/s", _FOOT),
+    volume=Unit("ft³", _FOOT**3),
+    power=Unit("hp", 745.69987158),
+    density=Unit("lb/ft³", 16.018463374, 2),
+    temperature=Unit("°F", 5 / 9, 1, 459.67 * 5 / 9),
+    force=Unit("kip", 4448.2216152605, 3),
+    difference=Unit("psi", _PSI, 1),
+    absolute=Unit("psia", _PSI, 1),
+    system="us",
+)
+_MEASURES = {"length": ("chainage", "height"), "head": ("height",), "diameter": ("bore",)}  # of the user's keys
+_SHORT_LINE = 5e3  # m
+_DENSEST_OIL = 990.0  # kg/m³
+
+
+def read_units(given: Any) -> Units:
+    """From a system's name, a mapping of the keys, or a case's `units`."""
+    if isinstance(given, Mapping | Units):
+        return given if isinstance(given, Units) else Units.read(given)
+    if given not in ("metric", "us"):
+        raise InputError(unknown("system of units", given, ("metric", "us")))
+    return Units(system=given)
+
+
+def _named(text: str, kind: units.Kind, usual: Unit) -> Unit:
+    """With about the resolution of the `usual` unit."""
+    size, zero = units.conversion(text, kind)
+    decimals = usual.decimals
+    if decimals is not None:
+        decimals = max(decimals + round(math.log10(size / usual.size)), 0)
+    label = re.sub(r"(?<=[^\W\d])\^?([23])\b", lambda power: "²³"[int(power[1]) - 2], text).replace("*", "·")
+    return Unit(re.sub(r"^(?:deg|°)?([CF])$", r"°\1", label), size, decimals, zero)
+
+
+def _pressures(text: str) -> dict[str, Unit]:
+    bare, datum = units.split_datum(text)
+    unit = _named(bare, units.PRESSURE, METRIC.pressure)
+    is_psi = unit.label.lower() == "psi"
+    gauge = "psig" if is_psi else text.strip() if datum else unit.label
+    absolute = "psia" if is_psi else f"{unit.label} abs"
+    return {"pressure": unit._replace(label=gauge), "difference": unit, "absolute": unit._replace(label=absolute)}
+
+
+def display(system: Any, longest_chainage: float = math.inf, is_water: bool = False) -> Display:
+    """Unless the user names their units, short lines are measured in metres or feet, and water in gallons."""
+    given = read_units(system)
+    shown, chosen = (US if given.system == "us" else METRIC)._replace(is_water=is_water), dict[str, Any]()
+    if given.system == "us" and is_water:
+        shown = shown._replace(flow=Unit("gpm", _BARREL / 42 / 60))
+    for key, kind in KINDS.items():
+        if (text := getattr(given, key)) and key == "pressure":
+            chosen |= _pressures(text)
+        elif text:
+            chosen |= {each: _named(text, kind, getattr(METRIC, each)) for each in _MEASURES.get(key, (key,))}
+    if longest_chainage < _SHORT_LINE:
+        shown = shown._replace(chainage=chosen.get("height", shown.height))
+    return shown._replace(chosen=frozenset(chosen), **chosen)
+
+
+def holds_water(result: Any) -> bool:
+    """Results of earlier releases do not say."""
+    return bool(result.attrs.get("is_water", result.variables["density"].values.min() > _DENSEST_OIL))
+
+
+def display_for(result: Any, system: Any = "metric") -> Display:
+    """The units that suit a result."""
+    return display(system, float(abs(result.variables["chainage"].values).max()), holds_water(result))
+
+
+def stating_in(system: Any) -> AbstractContextManager[None]:
+    """Within the block, errors give their figures in these units. Units that cannot be read have their own error."""
+
+    def state(figure: Figure) -> str:
+        try:
+            return display(system).figure(figure)
+        except InputError:
+            return str(figure)
+
+    return stating(state)
+
+
+def units_to_write(system: Any, is_water: bool) -> dict[units.Kind, units.Kind]:
+    """Each kind of quantity whose units in a case file are not the usual ones, as the kind with the user's."""
+    shown = display(system, is_water=is_water)
+    measures: dict[units.Kind, tuple[str, ...]] = {kind: (key,) for key, kind in KINDS.items()}
+    measures |= {units.BORE: ("bore",), units.PRESSURE: ("difference",), units.LENGTH: ("height", "chainage")}
+
+    def typed(measure: str) -> str:
+        return str(getattr(shown, measure).label).translate(str.maketrans("²³·", "23*")).replace("°", "deg")
+
+    return {
+        kind: replace(kind, usual=tuple(map(typed, own)), is_chosen=True)
+        for kind, own in measures.items()
+        if shown.system == "us" or shown.chosen.intersection(own)
+    }
+
+
+def duration_text(duration: float | str, unit: str = "") -> str:
+    """Of a scenario, where it may be `auto`."""
+    return duration if isinstance(duration, str) else f"{duration:g}{unit}"

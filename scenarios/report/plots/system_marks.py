@@ -1,0 +1,96 @@
+"""What the report adds to a plot along the path from the case itself: devices, further limits, and the standstill."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scenarios.evaluation.limits import least_pressures
+from scenarios.evaluation.run import RunResults, shown_model
+from scenarios.evaluation.standstill import standstill_pressures
+from scenarios.evaluation.train import at_position
+from scenarios.report import colours
+from scenarios.report.path import Path, names_of
+from scenarios.report.plots import style
+from scenarios.report.sections.cells import capital
+from scenarios.report.sites import sites_along
+
+# By kind of device: its entry in the legend, its marker and its colour.
+_MARKS = {
+    "pump": ("Pump", "o", colours.INK),
+    "displacement_pump": ("Pump", "o", colours.INK),
+    "damper": ("Damper", "s", colours.FINAL),
+    "air_vessel": ("Air vessel", "s", colours.LOW),
+    "surge_tank": ("Tank", "s", colours.GROUND_EDGE),
+    "feed_tank": ("Tank", "s", colours.GROUND_EDGE),
+    "air_valve": ("Air valve", "^", colours.LOW),
+    "relief_valve": ("Relief", "^", colours.HIGH),
+    "rate_of_rise_valve": ("Relief", "^", colours.HIGH),
+    "rupture_disc": ("Relief", "^", colours.HIGH),
+    "leak": ("Leak", "X", colours.MUTED),
+}
+_VALVE, _UNMARKED = ("Valve", "D", colours.MUTED), ("reservoir", "demand", "branch", "loss_curve")
+_APART = 1.0  # Pa
+
+
+class SystemMarks:
+    def __init__(self, run: RunResults) -> None:
+        self._run, self._path = run, Path(run.steady.result, run.case.units)
+        self._sites = sites_along(shown_model(run))
+
+    @cached_property
+    def _standstill(self) -> np.ndarray:
+        run = self._run
+        return standstill_pressures(at_position(run.case, run.steady.position), run.steady.result)[self._path.order]
+
+    @cached_property
+    def _devices(self) -> list[tuple[tuple[str, str, str], str, float]]:
+        """Each with its mark, its name and its `x`. A station has a line of its own."""
+        found, nodes = [], self._path.nodes
+        for site in self._sites:
+            own = [item for item in site.inline if not (site.station and item.kind == "pump")]
+            if any(item.kind == "pump" for item in site.inline):
+                own = [item for item in own if item.kind != "check_valve"]
+            items = (item for item in (*site.beside, *own) if item.kind not in _UNMARKED)
+            found += [(_MARKS.get(item.kind, _VALVE), item.label, nodes[site.node]) for item in items]
+        return found
+
+    def add_devices(self, ax: Any) -> None:
+        """On a plot of head. Several at one place stand above each other."""
+        path, tags = self._path, dict[float, list[str]]()
+        ground, (low, high) = path.shown.height.of(path["elevation"]), style.y_extent(ax)
+        rise = 0.04 * (high - low)
+        for (label, marker, colour), name, x in self._devices:
+            y = float(np.interp(x, path.x, ground)) + rise * len(tags.setdefault(x, []))
+            ax.plot(x, y, marker, color=colour, markersize=5.5, label=label, zorder=6)
+            tags[x].append(name)
+        for x, names in tags.items():
+            ax.tags.append((", ".join(names), x, float(np.interp(x, path.x, ground)) + rise * (len(names) - 1)))
+
+    def _node_limits(self, ax: Any, of_scenarios: bool) -> None:
+        path, result, limits = self._path, self._run.steady.result, self._run.case.limits
+        least, rating = least_pressures(result, limits)[1], result["node_maop"].values
+        boiling = result["node_vapour_pressure"].values + limits.vapour_margin
+        index = {name: at for at, name in enumerate(names_of(result, "node"))}
+        for site in self._sites:
+            x, own = path.nodes[site.node], [index[name] for name in site.nodes]
+            there = path["maop"][np.isclose(path.x, x)]
+            marks = {("Least allowed at a node", "^"): {least[at] for at in own if least[at] > boiling[at] + _APART}}
+            ratings = {rating[at] for at in own if np.isfinite(rating[at]) and not np.isclose(there, rating[at]).any()}
+            marks[f"{capital(path.shown.rating)} of a node", "v"] = ratings
+            marks["Surge limit of a node", "s"] = {each * limits.surge_allowance for each in ratings if of_scenarios}
+            for (label, marker), values in marks.items():
+                for y in path.shown.pressure.of(np.array(sorted(values))):
+                    ax.plot(x, y, marker, color=colours.LIMIT, markersize=4.5, label=label, zorder=4)
+
+    def add_limits(self, ax: Any, as_head: bool, of_scenarios: bool = True, has_standstill: bool = False) -> None:
+        """Those that a result does not hold, and the pressures at a standstill."""
+        path, margin = self._path, self._run.case.limits.vapour_margin
+        if not has_standstill and np.isfinite(self._standstill).any():
+            still = path.scaled(self._standstill, as_head)
+            style.line(ax, path.x, still, "Standstill", color=colours.MUTED, linestyle=":", linewidth=1.0)
+        if margin:
+            least = path.scaled(path["vapour_pressure"] + margin, as_head)
+            style.line(ax, path.x, least, "Vapour margin", color=colours.VAPOUR, linestyle=":", linewidth=1.0)
+        if not as_head:
+            self._node_limits(ax, of_scenarios)

@@ -1,0 +1,184 @@
+"""The first page: what was studied, the verdict, what must be installed or set, and what that depends on."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from devices.pumps.pump import Pump
+from network.declare.base import under_atmosphere
+from network.equipment import ends
+from network.node import is_reservoir
+from network.piping.pipe import length_of
+from scenarios.declare.case import scenarios_of
+from scenarios.declare.display import Display
+from scenarios.evaluation.limits import Check
+from scenarios.evaluation.run import RunResults, shown_model
+from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, ReportSection
+from scenarios.report.declared import in_words
+from scenarios.report.path import names_of, station_names
+from scenarios.report.sections.cells import capital, counted_as, listed
+from scenarios.report.sections.schedule import PLACE_KEYS, TITLES, alike
+from scenarios.report.sections.transients import simulated
+from scenarios.report.verdict import (
+    describe,
+    has_pressure_limit,
+    notes_of,
+    shown_for,
+    warnings_of,
+    worst_checks,
+)
+from transient.logic.controls import Interlock, PressureController, PressureSwitch
+from transient.logic.events import action_note, length_of_event
+
+_MOST_LISTED, _MOST_SCENARIOS = 6, 4
+_LONGEST = 330  # letters of one item
+
+
+def _some(lines: Sequence[str], section: str, most: int = _MOST_LISTED) -> list[str]:
+    """So that the page stays one page."""
+    kept = [
+        line if len(line) <= _LONGEST else f"{line[:_LONGEST].rpartition(' ')[0]} … (see {section})" for line in lines
+    ]
+    kept = kept[:most] if len(kept) > most + 1 else kept
+    return kept + [f"{len(lines) - len(kept)} more are under {section}."] * (len(kept) < len(lines))
+
+
+def _supply(run: RunResults) -> float:
+    """All that enters the system in normal running, in m³/s."""
+    result, nodes = run.steady.result, shown_model(run).network.nodes
+    leaving = {name: 0.0 for name, node in nodes.items() if is_reservoir(node)}
+    for side, sign in (("link_from", 1), ("link_to", -1)):
+        for node, flow in zip(names_of(result, side), result["flow"].values.tolist(), strict=True):
+            if node in leaving:
+                leaving[node] += sign * flow
+    return sum(max(flow, 0.0) for flow in (*leaving.values(), *(-(node.demand or 0.0) for node in nodes.values())))
+
+
+def _system(run: RunResults, shown: Display) -> str:
+    network, result = shown_model(run).network, run.steady.result
+    pipes, stations = network.pipes.values(), station_names(result)
+    bores = dict.fromkeys(f"{shown.bore.of(end(pipe.diameter or 0.0 for pipe in pipes)):.4g}" for end in (min, max))
+    pumps = sum(device.type.endswith("pump") for device in network.devices.values())
+    driven = f", with {counted_as(len(stations), 'pump station') if stations else counted_as(pumps, 'pump')}" * bool(
+        pumps
+    )
+    length = shown.chainage.to(None).text(sum(map(length_of, pipes)))
+    size = f"{length} of pipe, {' to '.join(bores)} {shown.bore.label} in bore"
+    liquid = "water" if shown.is_water else "a liquid"
+    liquid += (
+        f" of {shown.density.to(0 if shown.density.size < 2 else 1).text(float(np.mean(result['density'].values)))}"
+    )
+    liquid = "a train of batches" if network.has_batches else liquid
+    return f"The system has {size}{driven}. In normal running it carries {shown.flow.text(_supply(run))} of {liquid}."
+
+
+def _studied(run: RunResults, shown: Display) -> list[Block]:
+    if not run.scenarios:
+        return [Paragraph(f"{_system(run, shown)} Only that steady state was solved: no surge was studied.")]
+    lines = []
+    for name, scenario in scenarios_of(run.case).items():
+        events = "; ".join(f"{each.device}, {shown.line(action_note(each))}" for each in scenario.events)
+        lines.append(f"{name}: {(scenario.description or events or 'nothing is changed').rstrip('.')}.")
+    count = f"{counted_as(len(lines), 'scenario')} {'was' if len(lines) == 1 else 'were'} studied:"
+    return [Paragraph(f"{_system(run, shown)} {count}"), Bullets(_some(lines, "Inputs", _MOST_SCENARIOS))]
+
+
+def _told(check: Check, scenario: str | None, shown: Display) -> str:
+    found = describe(check, scenario, shown)
+    said = f"{found.title} {'holds' if check.holds else 'is ' + found.verdict.lower()}"
+    if check.limit != "protection":
+        side = "at most" if (check.allowed - check.value) * check.margin > 0 else "at least"
+        bound = f"where {side} {found.allowed} is allowed" if check.margin else "which is the limit"
+        said += f": it reaches {found.value}, {bound}"
+    said += f", at {found.where} ({found.when})."
+    if found.margin != "none":
+        error = found.error if re.search("[1-9]", found.error.partition(" ")[0]) else "too small to show"
+        said += f" The margin is {found.margin}" + f", and the grid's error is {error}" * bool(found.error) + "."
+    return said + f" {capital(found.remark)}." * bool(found.remark and not check.holds)
+
+
+def _verdict(run: RunResults, shown: Display, warnings: Sequence[str]) -> list[Block]:
+    """What fails, or else the nearest limits on high and on low pressure."""
+    worst = worst_checks(run)
+    told = [each for each in worst if not each[1].holds]
+    for limits in () if told else (("surge",), ("maop", "standstill"), ("min_pressure", "suction", "vapour")):
+        told += sorted((each for each in worst if each[1].limit in limits), key=lambda each: each[1].margin)[:1]
+    lines = _some([_told(check, name, shown) for name, check in told], "Verdict", 3)
+    warned = _some(list(dict.fromkeys([*warnings, *warnings_of(run)])), "Warnings", 3)
+    return [Bullets(lines), *[Bullets(warned, warning=True)] * bool(warned)]
+
+
+def _controls(run: RunResults) -> Iterator[str]:
+    kinds = {PressureSwitch: "pressure switch", Interlock: "interlock", PressureController: "pressure controller"}
+    controls = shown_model(run).controls
+    for kind, words in kinds.items():
+        if own := [each.device for each in controls.values() if isinstance(each, kind)]:
+            yield f"{counted_as(len(own), words)} acting on {listed(list(dict.fromkeys(own)))}, set as under Inputs."
+
+
+def _equipment(run: RunResults, shown: Display) -> Iterator[str]:
+    devices = shown_model(run).devices
+    for kind in (kind for kind in TITLES if kind != "check_valve"):
+        for names in alike(devices, kind, shown):
+            keys = in_words(under_atmosphere(devices[names[0]], run.case.atmosphere), shown, PLACE_KEYS)
+            places = listed([ends(devices[name])["at"] for name in names])
+            what = counted_as(len(names), kind.replace("_", " "))
+            yield f"{what} at {places}: {keys}."
+    for name, pump in devices.items():
+        if isinstance(pump, Pump) and pump.flywheel:
+            yield f"A flywheel of {pump.flywheel:.4g} kg·m² on {name}."
+    if checks := [name for name, device in devices.items() if device.type == "check_valve"]:
+        yield f"{counted_as(len(checks), 'check valve')}, as in the equipment schedule."
+    yield from _controls(run)
+    ramps: dict[tuple[str, str], float] = {}
+    for event in (event for each in scenarios_of(run.case).values() for event in each.events if run.scenarios):
+        if event.action in ("close", "open", "start", "stop") and length_of_event(event):
+            key = event.device, event.action
+            ramps[key] = min(ramps.get(key, math.inf), length_of_event(event))
+    if ramps:
+        paces = "; ".join(f"{device} to {action} in {time:.4g} s" for (device, action), time in ramps.items())
+        yield f"The paces that were simulated, of which the quickest are: {paces}."
+
+
+def _needs(run: RunResults, shown: Display, changes: Sequence[str]) -> list[Block]:
+    lines = _some([*changes, *_equipment(run, shown)], "Equipment schedule and Inputs")
+    if not run.holds:
+        lead = "Nothing here is a design to build, since it is not known to keep every limit."
+        lead += " It was studied with:" * bool(lines)
+    elif lines:
+        lead = "The verdict holds with the following in place:"
+    else:
+        lead = "The system was studied with no protection." if run.scenarios else "Steady flow needs nothing further."
+    return [Paragraph(lead), *[Bullets(lines)] * bool(lines)]
+
+
+def _premises(run: RunResults, shown: Display) -> list[str]:
+    limits, lines = run.case.limits, []
+    if simulated(run):
+        speeds = run.steady.result["wave_speed"].values
+        speed = " to ".join(dict.fromkeys(shown.velocity.to(0).number(end(speeds)) for end in (np.nanmin, np.nanmax)))
+        lines.append(f"Nothing worse happens than these scenarios, and waves travel at {speed} {shown.velocity.label}.")
+    if simulated(run) and has_pressure_limit(run):
+        source = "; check that against the pipe's own standard" if shown.is_water else ", as 49 CFR 195.406 allows"
+        source *= "surge_allowance" not in limits.model_fields_set
+        lines.append(f"A surge may reach {100 * limits.surge_allowance:g} % of the {shown.rating}{source}.")
+    noted = [
+        f"{line if note.source else capital(line)}."
+        for note in notes_of(run, warnings=False)
+        for line in [shown.line(note)]
+    ]
+    return _some([*lines, *noted], "Assumptions") or ["The inputs are as listed under Inputs."]
+
+
+def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str]) -> ReportSection:
+    """`changes` are what a study has added to the case, and `warnings` are its own."""
+    shown = shown_for(run)
+    parts: dict[str, list[Block]] = {
+        "What was studied": _studied(run, shown),
+        "What was found": _verdict(run, shown, warnings),
+        "What must be installed or set": _needs(run, shown, changes),
+        "What that depends on": [Bullets(_premises(run, shown))],
+    }
+    return ReportSection("Summary", [block for title, blocks in parts.items() for block in (Heading(title), *blocks)])

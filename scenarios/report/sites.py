@@ -1,0 +1,82 @@
+"""What stands along a model's path, place by place."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import networkx as nx
+
+from network.equipment import ends
+from network.node import is_reservoir
+from transient.model import Model
+
+
+class Item(NamedTuple):
+    """One device or reservoir, or several of one kind that stand together."""
+
+    kind: str  # a device's type, `reservoir`, `demand` or `branch`
+    names: tuple[str, ...]
+    is_forward: bool = True  # whether it points along the path
+
+    @property
+    def label(self) -> str:
+        return self.names[0] if len(self.names) < 2 else f"{self.names[0]} and {len(self.names) - 1} more"
+
+
+class Site(NamedTuple):
+    """The nodes between two pipes of the path, or at one of its ends, with the devices that join them."""
+
+    node: str  # one at which a pipe of the path ends
+    inline: list[Item]  # in the order of the path
+    beside: list[Item]
+    station: str  # empty unless it is one
+    nodes: tuple[str, ...]
+
+
+def _gathered(items: list[tuple[int, Item]]) -> list[Item]:
+    """Those of one kind and one key become one."""
+    found: dict[object, Item] = {}
+    for key, item in items:
+        before = found.get((key, item.kind))
+        found[key, item.kind] = before._replace(names=before.names + item.names) if before else item
+    return list(found.values())
+
+
+def sites_along(model: Model) -> list[Site]:
+    """There is one more than the path has pipes."""
+    network, on_path, joins = model.network, {name for name, _ in model.path}, nx.MultiGraph()
+    joins.add_nodes_from(network.nodes)
+    joins.add_edges_from((*network.links[name], name) for name in network.devices if name in network.links)
+    at_nodes: dict[str, list[Item]] = {}
+    for name, device in network.devices.items():
+        if name not in network.links:
+            at_nodes.setdefault(ends(device)["at"], []).append(Item(device.type, (name,)))
+    for name, pipe in network.pipes.items():
+        for node in () if name in on_path else (pipe.from_, pipe.to):
+            at_nodes.setdefault(node, []).append(Item("branch", (name,)))
+
+    def site(node: str, sense: int, onward: str | None) -> Site:
+        """`sense` is −1 at the path's start, where the devices come before the node."""
+        hops = nx.single_source_shortest_path_length(joins, node)
+        inline, beside = list[tuple[int, Item]](), [(0, item) for each in hops for item in at_nodes.get(each, ())]
+        for one, other, name in joins.edges(hops, keys=True):
+            start, end = network.links[name]
+            is_forward = sense * hops[start] <= sense * hops[end]
+            inline.append((sense * (hops[one] + hops[other]), Item(network.devices[name].type, (name,), is_forward)))
+        for each, count in hops.items():
+            if is_reservoir(network.nodes[each]):
+                (beside if onward and sense > 0 else inline).append(
+                    (sense * (2 * count + 1), Item("reservoir", (each,)))
+                )
+            elif network.nodes[each].demand:
+                beside.append((0, Item("demand", (each,))))
+        stems = Counter(each.rpartition(".")[0] for each in hops if each.endswith((".suction", ".discharge")))
+        station = next((stem for stem, count in stems.items() if count == 2 and stem in model.groups), "")
+        if station:  # its own valves would crowd out the line's
+            pumps = Item("pump", model.groups[station])
+            inline = [each for each in inline if not each[1].names[0].startswith(f"{station}.")] + [(0, pumps)]
+        return Site(node, _gathered(sorted(inline, key=lambda each: each[0])), _gathered(beside), station, tuple(hops))
+
+    passes = [network.links[name][:: 1 if forward else -1] for name, forward in model.path]
+    following = [*(start for start, _ in passes[1:]), None]
+    rest = (site(end, 1, onward) for (_, end), onward in zip(passes, following, strict=True))
+    return [site(passes[0][0], -1, None), *rest]

@@ -1,0 +1,106 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from typer.testing import CliRunner
+
+import surgeline
+from network.errors import InputError
+from surgeline.cli.app import app
+from tests.scenarios.report.test_for_the_client import G, rising, slam
+from tests.scenarios.report.test_page import Page
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    """B has half the velocity, and so a surge that is 0.5 MPa lower."""
+    folder, first = tmp_path_factory.mktemp("compare"), slam(2.1e6)
+    first.run().write(folder / "a")
+    first.updated({"devices.valve.loss_coefficient": 8 * G * 200, "units": {"pressure": "bar"}}).run().write(
+        folder / "b"
+    )
+    return folder / "a", folder / "b"
+
+
+def compare(*arguments):
+    return CliRunner().invoke(app, ["compare", *map(str, arguments)])
+
+
+def test_inputs_margins_and_envelopes(folders):
+    found = surgeline.compare(*folders)
+    assert found.holds and found.answer == "In A, a limit is broken; in B, every limit holds. They differ in 1 input."
+    [change] = found.figures["inputs"]
+    assert (change["key"], float(change["after"]) / float(change["before"])) == ("devices.valve.loss_coefficient", 4)
+    surge = next(each for each in found.figures["margins"] if each["limit"] == "surge")
+    assert surge["after"]["margin"] - surge["before"]["margin"] == approx(5e5)
+    assert [each["change"] for each in found.figures["envelopes"]] == approx([-5e5, 5e5])
+
+
+def test_the_command_has_the_status_of_the_second(folders, tmp_path):
+    done = compare(*folders, "--out", tmp_path)
+    assert done.exit_code == 0 and "+5.00 bar" in done.output
+    page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert ["shut", "Surge pressure", "-2.31 bar", "+2.69 bar", "+5.00 bar"] in page.rows
+    assert compare(*folders[::-1], "--out", tmp_path).exit_code == 1
+
+
+def test_it_never_replaces_what_it_compares(folders):
+    before = (folders[1] / "summary.json").read_bytes()
+    assert compare(*folders, "--out", folders[1]).exit_code == 2
+    assert (folders[1] / "summary.json").read_bytes() == before
+
+
+def test_a_design_that_passes_by_asking_less_is_told(folders, tmp_path):
+    slam(None).run().write(tmp_path / "unrated")
+    slam(2.1e6).run(steady_only=True).write(tmp_path / "steady")
+    assert "B does not judge these limits of A: steady pressure, surge pressure" in str(
+        surgeline.compare(folders[0], tmp_path / "unrated").summary()["warnings"]
+    )
+    assert surgeline.compare(folders[0], tmp_path / "steady").summary()["warnings"] == [
+        "B lacks these scenarios of A: shut"
+    ]
+
+
+def test_names_stay_text(tmp_path):
+    for name, damper in (("a", "<b>$d$"), ("b", "=<i>")):
+        rising(damper, "vent", "<u>[red]").run().write(tmp_path / name)
+    done = compare(tmp_path / "a", tmp_path / "b", "--out", tmp_path / "out")
+    page = Page((tmp_path / "out" / "report.html").read_text(encoding="utf-8"))
+    assert not {"b", "i", "u"} & page.texts.keys() and page.row("devices.<b>$d$")[2] == "not given"
+    assert "<u>[red]" in done.output
+
+
+def test_results_of_the_first_release_compare(tmp_path):
+    kept, old = Path(__file__).parents[1] / "format_1", tmp_path / "old"
+    old.mkdir()
+    [scenario] = json.loads(shutil.copy(kept / "line.json", old / "summary.json").read_bytes())["scenarios"]
+    shutil.copy(kept / "line.nc", old / f"{scenario}.nc")
+    found = surgeline.compare(old, old)
+    assert found.figures["inputs"] is None and "cannot be compared" in found.answer
+    assert {each["change"] for each in found.figures["envelopes"]} == {0}
+    found.write(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("file", "damage", "cause"),
+    [
+        ("summary.json", None, "it has no summary.json"),
+        ("summary.json", lambda data: data[:99], "damaged"),
+        ("summary.json", lambda data: b"[]", "expected keys"),
+        (
+            "summary.json",
+            lambda data: data.replace(b'"margin"', b'"edge"'),
+            r"limits\[1\].margin: this key is required",
+        ),
+        ("summary.json", lambda data: json.dumps(json.loads(data) | {"format": 2}).encode(), "upgrade Surgeline"),
+        ("shut.nc", None, "shut.nc: this result is missing or damaged"),
+        ("shut.nc", lambda data: data[:5000], "shut.nc: this result is missing or damaged"),
+    ],
+)
+def test_a_damaged_folder_gets_one_message(folders, tmp_path, file, damage, cause):
+    path = shutil.copytree(folders[0], tmp_path / "copy") / file
+    path.write_bytes(damage(path.read_bytes())) if damage else path.unlink()
+    with pytest.raises(InputError, match=cause):
+        surgeline.compare(folders[0], path.parent)
