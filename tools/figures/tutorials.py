@@ -46,7 +46,8 @@ def trip() -> Pictures:
     result = case.simulate("trip")
     yield "images/trip-steady.png", plotted(plot.gradient, case.steady())
     yield "images/trip-envelope.png", plotted(plot.envelope, result)
-    yield "images/trip-history.png", plotted(plot.history, result, "PS1.discharge", "PS2.suction", "PS2.discharge")
+    early = result.sel(time=slice(0, 300))
+    yield "images/trip-history.png", plotted(plot.history, early, "PS1.discharge", "PS2.suction", "PS2.discharge")
     protected = case.updated({"line.station.trips_with": {"PS1": "5 s"}})
     yield "images/trip-protected.png", plotted(plot.envelope, protected.simulate("trip"))
 
@@ -97,7 +98,9 @@ def _ranges(placement: surgeline.Placement) -> Figure:
 def placement() -> Pictures:
     case = example("mountain_line")
     yield "images/placement-steady.png", plotted(plot.gradient, surgeline.place(case, steady_only=True).design.steady())
-    found = surgeline.place(case)
+    found = surgeline.place(case.updated({"line.keep_out": [["60 km", "95 km"]]}))  # as the tutorial has it
+    if not found.feasible:
+        raise SystemExit(f"The placement tutorial no longer holds. {found.answer}")
     yield "mountain-line.png", plotted(plot.gradient, found.run.scenarios["trip_PS2"].result)
     yield "images/placement-ranges.png", _ranges(found)
 
