@@ -264,7 +264,10 @@ def to_si(text: str, kind: Kind) -> float:
             return 0.0
         raise InputError(f"{text} has no unit; write a {kind.name} such as '{text} {kind.example}'")
     scale, offset = conversion(unit, kind)
-    return number * scale + offset
+    value = number * scale + offset
+    if scale != 1 and float(f"{number:.12g}") != number:  # a conversion in full, such as 30 m in feet
+        return short if math.isclose(short := float(f"{value:.9g}"), value, rel_tol=1e-14) else value
+    return value
 
 
 def split_datum(text: str) -> tuple[str, str | None]:
@@ -303,11 +306,10 @@ def _in_full(value: float, unit: str, kind: Kind) -> Iterator[str]:
 
 
 def to_text(value: float, kind: Kind) -> str:
-    """The shortest text with a unit that reads back as exactly `value`."""
-    if kind.is_chosen:
-        texts = [text for unit in kind.usual for text in _in_full(value, unit, kind) if to_si(text, kind) == value]
-        if texts:  # a few floats are no multiple of the unit, and stay in SI
-            return min(texts, key=len)
+    """The shortest text with a unit that reads back as exactly `value`, or in a chosen unit as nearly as can be."""
+    if kind.is_chosen:  # a few floats are no multiple of the unit, and come back as their neighbour
+        texts = [text for unit in kind.usual for text in _in_full(value, unit, kind)]
+        return min(texts, key=lambda text: (abs(to_si(text, kind) - value), len(text)))
     texts = [f"{from_si(value, unit, kind):.12g} {unit}" for unit in kind.usual]
     texts.append(f"{repr(float(value)).removesuffix('.0')} {kind.si}".strip())
     return min((text for text in texts if to_si(text, kind) == value), key=len)

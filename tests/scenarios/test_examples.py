@@ -150,6 +150,16 @@ def test_the_mountain_line_in_steady_flow_is_as_its_tutorial_says():
         assert shown == pytest.approx([found["steady"][name]["chainage"], *found["steady"][name]["range"]], abs=100)
 
 
+@pytest.mark.slow
+@pytest.mark.longest
+def test_the_mountain_line_finds_the_layout_that_only_its_damper_makes_possible(tmp_path, monkeypatch, capsys):
+    """Without the damper the least bad place for PRS1 is km 87, from which no small move leads to one that holds."""
+    script_output("mountain_line", tmp_path, monkeypatch, capsys)
+    design = surgeline.load(tmp_path / "mountain_line-results" / "design.yaml")
+    assert design.run().holds
+    assert design.line.reducing_stations["PRS1"].at == pytest.approx(98e3, abs=2e3)
+
+
 @pytest.fixture
 def tutorial_folder(tmp_path, monkeypatch):
     (tmp_path / "line.yaml").write_text(blocks("yaml")[0], encoding="utf-8")

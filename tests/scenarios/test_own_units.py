@@ -3,12 +3,14 @@
 import csv
 import math
 import re
+from dataclasses import replace
 
 import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
 import surgeline
+from network.declare.units import LENGTH, to_si, to_text
 from network.errors import InputError
 from scenarios.report.page import render
 from surgeline.cli.app import app
@@ -130,3 +132,12 @@ def test_tables_are_si_unless_asked(tmp_path):
     assert (tmp_path / "si" / "shut.nc").read_bytes() == (tmp_path / "own" / "shut.nc").read_bytes()
     with pytest.raises(InputError, match="ask for those too"):
         run.write(tmp_path / "none", export_units="case")
+
+
+@pytest.mark.parametrize("unit", ["ft", "mi", "in"])
+def test_a_length_is_always_written_in_the_chosen_unit(unit):
+    kind = replace(LENGTH, usual=(unit,), is_chosen=True)
+    for value in (30.0, 5e-5, 38300.0, 0.7, 1609.344, *(math.pi * n for n in range(1, 200))):
+        text = to_text(value, kind)
+        assert text.endswith(f" {unit}")
+        assert abs(to_si(text, LENGTH) - value) <= (0 if value == round(value, 5) else math.ulp(value))

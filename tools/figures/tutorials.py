@@ -98,7 +98,7 @@ def _ranges(placement: surgeline.Placement) -> Figure:
 def placement() -> Pictures:
     case = example("mountain_line")
     yield "images/placement-steady.png", plotted(plot.gradient, surgeline.place(case, steady_only=True).design.steady())
-    found = surgeline.place(case.updated({"line.keep_out": [["60 km", "95 km"]]}))  # as the tutorial has it
+    found = surgeline.place(case)
     if not found.feasible:
         raise SystemExit(f"The placement tutorial no longer holds. {found.answer}")
     yield "mountain-line.png", plotted(plot.gradient, found.run.scenarios["trip_PS2"].result)

@@ -122,6 +122,9 @@ class Sizes:
         if not (found := self._large_enough(found.at("search"))).holds:  # some failures may be for settings to cure
             found = with_settings(found).retimed()
             found = found if found.holds else self._large_enough(found)
+        if not found.holds:  # the stations stand where they did least harm without it, and may do better far from there
+            found = found.searched()
+            found = found if found.holds else self._large_enough(found).restarted()
         if not found.holds:
             return found.verified()
         found = needed_only(self._shrunk(found, _NEAR, climbs=2))

@@ -29,7 +29,6 @@ from scenarios.studies.placement.steady.search import survey
 from scenarios.studies.placement.transient.dampers import Sizes, sized
 from scenarios.studies.placement.transient.ranges import TransientRangeSearch
 from scenarios.studies.placement.transient.remedies import Cure, damped, more_stations, relieved, slower, stronger
-from scenarios.studies.placement.transient.search import search
 from scenarios.studies.placement.transient.settings import needed_only, with_settings
 from scenarios.studies.placement.transient.solution import Solution, begun
 from scenarios.studies.placement.transient.trials import Workers
@@ -102,8 +101,7 @@ class TransientSearch:
         self._meter.stage("sequences", 0.15)
         found = begun(problem, layout, self._workers)
         self._meter.stage("positions and settings", 0.4)
-        found = with_settings(found.climbed(2).retimed())
-        found = found._replace(best=search(found.runs, found.setting, found.best.layout))
+        found = with_settings(found.climbed(2).retimed()).searched()
         return needed_only(found if found.holds else with_settings(found.retimed()))
 
     def _finished(self, found: Solution) -> Solution:
@@ -115,7 +113,9 @@ class TransientSearch:
             return found
         checked = found.verified()
         if found.holds and not checked.holds:  # the coarse grid hid what a setting or a slower pace may cure
-            return max(checked, with_settings(checked.retimed()).verified(), key=lambda each: each.best.margin)
+            checked = max(checked, with_settings(checked.retimed()).verified(), key=lambda each: each.best.margin)
+        if (again := checked.restarted()) is not checked and (again := again.verified()).holds:
+            return again
         return checked
 
     def _cures(self, found: Solution) -> Iterator[Cure]:

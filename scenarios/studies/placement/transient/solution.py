@@ -10,7 +10,8 @@ from scenarios.studies.placement.findings import Layout
 from scenarios.studies.placement.problem import BASE, PlacementProblem
 from scenarios.studies.placement.procedure.standard import is_start, is_stop
 from scenarios.studies.placement.steady.search import quoted
-from scenarios.studies.placement.transient.search import climb
+from scenarios.studies.placement.steady.search import search as steady_search
+from scenarios.studies.placement.transient.search import climb, search
 from scenarios.studies.placement.transient.timing import choose_timing
 from scenarios.studies.placement.transient.trials import (
     JudgedLayout,
@@ -74,6 +75,17 @@ class Solution(NamedTuple):
 
     def improved(self) -> "Solution":
         return self._replace(best=climb(self.runs, self.setting, self.best, 2))
+
+    def searched(self) -> "Solution":
+        """Over all the ground, not only near where the stations stand."""
+        return self._replace(best=search(self.runs, self.setting, self.best.layout))
+
+    def restarted(self) -> "Solution":
+        """At the best steady layout, which settings may have moved, if that holds where this fails."""
+        if self.holds or not (steady := steady_search(self.problem)).holds:
+            return self
+        there = self._replace(best=self.runs.one(steady.layout, self.setting, 0.0))
+        return there if there.holds else self
 
     def retimed(self) -> "Solution":
         """Position and procedure trade against each other, so another timing may suit a layout that fails."""
