@@ -14,6 +14,7 @@ import pytest
 
 import surgeline
 from scenarios import examples
+from scenarios.report.page import render
 
 FOLDER = Path(examples.__file__).parent
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial-trip.md"
@@ -74,6 +75,10 @@ def test_the_trunk_line_rides_through_any_trip_but_that_of_its_head_station():
         assert "protection" not in results[name].event_kind.values
         assert 0.5 < delivery[-1] / delivery[0] < 0.95
         assert (results[name].pressure_max - results[name].pressure_steady).max() > 1e6
+
+
+def test_the_trunk_line_report_can_be_sent_by_mail():
+    assert len(render(run("trunk_line")).encode()) < 4e6
 
 
 def test_the_rising_main_shows_slam():

@@ -7,6 +7,7 @@ import dampers
 import lines
 import pumps
 import relief
+import report
 import tanks
 import tutorials
 import valves
@@ -14,7 +15,8 @@ from matplotlib import rc_context
 from saving import save
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
-GROUPS = {module.__name__: module.figures for module in (dampers, tanks, relief, valves, pumps, lines, tutorials)}
+MODULES = (dampers, tanks, relief, valves, pumps, lines, tutorials, report)
+GROUPS = {module.__name__: module.figures for module in MODULES}
 STYLE = {
     "font.size": 9,
     "axes.spines.top": False,

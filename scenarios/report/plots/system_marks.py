@@ -65,7 +65,8 @@ class SystemMarks:
             ax.plot(x, y, marker, color=colour, markersize=5.5, label=label, zorder=6)
             tags[x].append(name)
         for x, names in tags.items():
-            ax.tags.append((", ".join(names), x, float(np.interp(x, path.x, ground)) + rise * (len(names) - 1)))
+            label = ", ".join(name for name in names if name not in path.stations)  # a station has its own
+            ax.tags.append((label, x, float(np.interp(x, path.x, ground)) + rise * (len(names) - 1)))
 
     def _node_limits(self, ax: Any, of_scenarios: bool) -> None:
         path, result, limits = self._path, self._run.steady.result, self._run.case.limits

@@ -28,9 +28,9 @@ def tabulate(caption: str, columns: Sequence[Column], total: int = 0) -> ReportT
     return ReportTable(titles, list(zip(*cells, strict=True)), caption, align, total)
 
 
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED_NAMES} more" if len(names) > _LISTED_NAMES else ""
-    return ", ".join(names[:_LISTED_NAMES]) + more
+def listed(names: Sequence[str], most: int = _LISTED_NAMES) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def capped(lines: Sequence[str], most: int = 30) -> list[str]:

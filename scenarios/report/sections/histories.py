@@ -101,7 +101,7 @@ class Histories:
             if dimension not in ("node", "link", "probe"):
                 about, series = self.result[variable].attrs, self._by_station(series_of(self.result, variable))
                 kind, what = dimension.replace("_", " "), about["long_name"]
-                caption = what if kind in what else f"{kind} {what}"
+                caption = what if kind in what.replace("-", " ") else f"{kind} {what}"
                 caption = caption[0].upper() + caption[1:]
                 unit = self.shown.for_si(about["units"])
                 floor = np.unique(self.result[_FLOORS[variable]].values) if variable in _FLOORS else None

@@ -34,6 +34,7 @@ from transient.logic.events import action_note, length_of_event
 
 _MOST_LISTED, _MOST_SCENARIOS = 6, 4
 _LONGEST = 330  # letters of one item
+_PAGE, _LINE = 42, 105  # lines of text that fit under the title block, and letters to a line
 
 
 def _some(lines: Sequence[str], section: str, most: int = _MOST_LISTED) -> list[str]:
@@ -74,25 +75,28 @@ def _system(run: RunResults, shown: Display) -> str:
     return f"The system has {size}{driven}. In normal running it carries {shown.flow.text(_supply(run))} of {liquid}."
 
 
-def _studied(run: RunResults, shown: Display) -> list[Block]:
+def _studied(run: RunResults, shown: Display, is_brief: bool = False) -> list[Block]:
     if not run.scenarios:
         return [Paragraph(f"{_system(run, shown)} Only that steady state was solved: no surge was studied.")]
     lines = []
     for name, scenario in scenarios_of(run.case).items():
         events = "; ".join(f"{each.device}, {shown.line(action_note(each))}" for each in scenario.events)
         lines.append(f"{name}: {(scenario.description or events or 'nothing is changed').rstrip('.')}.")
-    count = f"{counted_as(len(lines), 'scenario')} {'was' if len(lines) == 1 else 'were'} studied:"
+    count = f"The study has {counted_as(len(lines), 'scenario')}:"
+    if is_brief:
+        names = listed(list(scenarios_of(run.case)), 8)
+        return [Paragraph(f"{_system(run, shown)} {count} {names}. Their events are under Inputs.")]
     return [Paragraph(f"{_system(run, shown)} {count}"), Bullets(_some(lines, "Inputs", _MOST_SCENARIOS))]
 
 
 def _told(check: Check, scenario: str | None, shown: Display) -> str:
     found = describe(check, scenario, shown)
-    said = f"{found.title} {'holds' if check.holds else 'is ' + found.verdict.lower()}"
+    said = f"{found.title}: the limit {'holds' if check.holds else 'is ' + found.verdict.lower()}"
     if check.limit != "protection":
         side = "at most" if (check.allowed - check.value) * check.margin > 0 else "at least"
         bound = f"where {side} {found.allowed} is allowed" if check.margin else "which is the limit"
-        said += f": it reaches {found.value}, {bound}"
-    said += f", at {found.where} ({found.when})."
+        said += f". The worst value is {found.value}, {bound}"
+    said += f" ({found.where}; {found.when})."
     if found.margin != "none":
         error = found.error if re.search("[1-9]", found.error.partition(" ")[0]) else "too small to show"
         said += f" The margin is {found.margin}" + f", and the grid's error is {error}" * bool(found.error) + "."
@@ -139,10 +143,11 @@ def _equipment(run: RunResults, shown: Display) -> Iterator[str]:
             ramps[key] = min(ramps.get(key, math.inf), length_of_event(event))
     if ramps:
         paces = "; ".join(f"{device} to {action} in {time:.4g} s" for (device, action), time in ramps.items())
-        yield f"The paces that were simulated, of which the quickest are: {paces}."
+        yield f"The operating times that were simulated. The shortest are: {paces}."
 
 
 def _needs(run: RunResults, shown: Display, changes: Sequence[str]) -> list[Block]:
+    changes = [re.sub(r" \(`\w+`\)", "", each) for each in changes]  # a client has no use for the case's keys
     lines = _some([*changes, *_equipment(run, shown)], "Equipment schedule and Inputs")
     if not run.holds:
         lead = "Nothing here is a design to build, since it is not known to keep every limit."
@@ -160,6 +165,10 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
         speeds = run.steady.result["wave_speed"].values
         speed = " to ".join(dict.fromkeys(shown.velocity.to(0).number(end(speeds)) for end in (np.nanmin, np.nanmax)))
         lines.append(f"Nothing worse happens than these scenarios, and waves travel at {speed} {shown.velocity.label}.")
+        pumps = (each for each in shown_model(run).devices.values() if isinstance(each, Pump))
+        if given := sorted({each.inertia or (each.gd2 or 0.0) / 4 for each in pumps} - {0.0}):
+            inertia = " to ".join(dict.fromkeys(f"{each:.4g}" for each in (given[0], given[-1])))
+            lines.append(f"A pump with its motor has the inertia that was given, {inertia} kg·m².")
     if simulated(run) and has_pressure_limit(run):
         source = "; check that against the pipe's own standard" if shown.is_water else ", as 49 CFR 195.406 allows"
         source *= "surge_allowance" not in limits.model_fields_set
@@ -172,6 +181,11 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
     return _some([*lines, *noted], "Assumptions") or ["The inputs are as listed under Inputs."]
 
 
+def _lines(block: Block) -> int:
+    texts = block.items if isinstance(block, Bullets) else [block.text] if isinstance(block, Paragraph) else []
+    return sum(math.ceil(len(text) / _LINE) for text in texts) + 1
+
+
 def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str]) -> ReportSection:
     """`changes` are what a study has added to the case, and `warnings` are its own."""
     shown = shown_for(run)
@@ -181,4 +195,6 @@ def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str]) ->
         "What must be installed or set": _needs(run, shown, changes),
         "What that depends on": [Bullets(_premises(run, shown))],
     }
+    if sum(_lines(block) for blocks in parts.values() for block in blocks) > _PAGE:
+        parts["What was studied"] = _studied(run, shown, is_brief=True)
     return ReportSection("Summary", [block for title, blocks in parts.items() for block in (Heading(title), *blocks)])

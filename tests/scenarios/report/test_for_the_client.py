@@ -149,7 +149,7 @@ def test_the_first_page_answers(lifted):
     assert "1 damper at header" in text and "1 air valve at main 700 m" in text and "the grid's error is" in text
     assert "MAOP" not in html and "CFR" not in html
     broken = render(slam(2e6).run())
-    assert "Surge pressure is broken" in broken and "Nothing here is a design to build" in broken
+    assert "Surge pressure: the limit is broken" in broken and "Nothing here is a design to build" in broken
     assert "The verdict holds" not in broken
 
 
