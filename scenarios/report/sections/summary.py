@@ -95,7 +95,7 @@ def _told(check: Check, scenario: str | None, shown: Display) -> str:
     if check.limit != "protection":
         side = "at most" if (check.allowed - check.value) * check.margin > 0 else "at least"
         bound = f"where {side} {found.allowed} is allowed" if check.margin else "which is the limit"
-        said += f". The worst value is {found.value}, {bound}"
+        said += f". At its worst place the value is {found.value}, {bound}"
     said += f" ({found.where}; {found.when})."
     if found.margin != "none":
         error = found.error if re.search("[1-9]", found.error.partition(" ")[0]) else "too small to show"
