@@ -62,9 +62,11 @@ class Envelope:
                 pressure = np.where(cavity > 0, at.vapour_pressure, pressure)
             node_time = junctions[f"{field}_step"] * (np.abs(node_change) > _NOISE) * grid.dt
             time = on_grid(getattr(points, f"{field}_step") * (np.abs(change) > _NOISE) * grid.dt, node_time)
+            del change  # a run's memory is at its peak here
             times = time[nearest]
             if field == "low":  # a cavity may be placed nearer to another grid point than to its own
                 times[cavity > 0] = self._place_cavities(np.where(cavities > 0, time + 1.0, 0.0))[cavity > 0] - 1.0
+            del time
             sheet.add(f"pressure_{extreme}", "point", pressure, "Pa", f"{word} gauge pressure")
             sheet.add(f"time_of_{extreme}", "point", times, "s", f"time of the {word} pressure")
             sheet.add(f"node_pressure_{extreme}", "node", junctions[field].copy(), "Pa", f"{word} gauge pressure")
