@@ -20,9 +20,9 @@ BENCHMARKS = [
 ]
 
 if __name__ == "__main__":
-    failed = []
+    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"]}
     for name in BENCHMARKS:
         print(f"\n{name}", flush=True)
-        command = [sys.executable, str(Path(__file__).with_name(f"{name}.py")), *sys.argv[1:] * (name == "peer")]
+        command = [sys.executable, str(Path(__file__).with_name(f"{name}.py")), *arguments.get(name, [])]
         failed += [name] * bool(subprocess.run(command, check=False).returncode)
     sys.exit(f"Did not run: {', '.join(failed)}" if failed else 0)

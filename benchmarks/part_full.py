@@ -49,4 +49,5 @@ def settling() -> None:
 
 if __name__ == "__main__":
     cost()
-    settling()
+    if "--speed" not in sys.argv:  # the rest takes a quarter of an hour
+        settling()
