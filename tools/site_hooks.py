@@ -13,7 +13,9 @@ _REFERENCE = "\n::: surgeline._types\n\n## surgeline.plot\n\n::: surgeline.plot\
 
 def on_files(files: Any, config: Any) -> Any:
     for source, page in _AT_THE_ROOT.items():
-        text = (_ROOT / source).read_text(encoding="utf-8").replace("](docs/", "](").replace("](README.md", "](index.md")
+        text = (
+            (_ROOT / source).read_text(encoding="utf-8").replace("](docs/", "](").replace("](README.md", "](index.md")
+        )
         files.append(File.generated(config, page, content=text))
     return files
 

@@ -89,7 +89,7 @@ class Display(NamedTuple):
         return as_line(note, self.figure)
 
 
-_FOOT, _BARREL, _PSI = 0.3048, 0.158987294928, 6894.757293168
+_FOOT, _BARREL, _PSI = 0.3048, 0.158987294928, 6894.75729316836
 METRIC = Display(
     pressure=Unit("MPa", 1e6, 3),
     chainage=Unit("km", 1e3, 3),

@@ -159,7 +159,7 @@ def _limits(run: RunResults, shown: Display) -> Bullets:
     return Bullets(rules)
 
 
-def _event(event: Event, shown: Display) -> str:
+def event_in_words(event: Event, shown: Display) -> str:
     details = (f" {key} {text}" for key, text in entries(event, shown, ("at", "device", "action")).items())
     return f"At {event.at:g} s, {event.action} {event.device}{','.join(details)}."
 
@@ -171,7 +171,7 @@ def _scenarios(case: CaseSpec, shown: Display) -> ReportTable:
             duration_text(each.duration, " s"),
             entries(each, shown).get("initial", "normal running")
             + (f", after {each.cooled_for / 3600:.4g} h of cooling" if each.cooled_for else ""),
-            " ".join(_event(event, shown) for event in each.events) or NOTHING,
+            " ".join(event_in_words(event, shown) for event in each.events) or NOTHING,
         )
         for name, each in scenarios_of(case).items()
     ]

@@ -9,7 +9,7 @@ from scenarios.declare.display import Display
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import Block, Heading, Paragraph, ReportSection, ReportTable
 from scenarios.report.declared import entries
-from scenarios.report.sections.cells import NOTHING, capital, listed
+from scenarios.report.sections.cells import NOTHING, capital, capped, listed
 from scenarios.report.sections.duties import Duties
 from scenarios.report.sections.transients import beyond_envelopes, simulated
 from scenarios.report.verdict import shown_for
@@ -52,7 +52,7 @@ def alike(devices: Mapping[str, Device], kind: str, shown: Display) -> list[list
     return list(found.values())
 
 
-def _defaults(keys: Declaration, shown: Display) -> Iterator[str]:
+def defaults_of(keys: Declaration, shown: Display) -> Iterator[str]:
     fields, values = type(keys).model_fields, dict(keys)
     unset = {name for name, value in values.items() if name not in keys.model_fields_set and value not in (None, "")}
     unset -= {name for name, other in _GOES_WITH.items() if values.get(other) is None}
@@ -67,7 +67,7 @@ def _defaults(keys: Declaration, shown: Display) -> Iterator[str]:
             yield words
     for name, value in values.items():
         if isinstance(value, Declaration):
-            yield from (f"{name}: {text}" for text in _defaults(value, shown))
+            yield from (f"{name}: {text}" for text in defaults_of(value, shown))
 
 
 def _row(names: Sequence[str], device: Device, run: RunResults, duties: Duties) -> list[str]:
@@ -78,13 +78,13 @@ def _row(names: Sequence[str], device: Device, run: RunResults, duties: Duties) 
     record: Any = duties.steady.prepared[names[0]].record[0]
     if device.type == "damper":
         given.append(f"installed volume {shown.volume.text(record['natural'])}")
-    defaults = list(_defaults(keys, shown))
+    defaults = list(defaults_of(keys, shown))
     if device.type == "check_valve" and dict(device)["diameter"] is None:
         bores = dict.fromkeys(shown.bore.text(network.bores[node]) for node in nodes)
         defaults.insert(0, f"the pipe's bore, {listed(list(bores))}")
-    place = f"{listed(names)}\n{len(names)} alike" if len(names) > 1 else f"{names[0]}\nat {nodes[0]}"
+    place = [f"{len(names)} alike:", *capped(names, 8)] if len(names) > 1 else [names[0], f"at {nodes[0]}"]
     cells = given, list(duties.of(names, device.type)), defaults
-    return [place, *("\n".join(map(capital, lines)) or NOTHING for lines in cells)]
+    return ["\n".join(place), *("\n".join(map(capital, lines)) or NOTHING for lines in cells)]
 
 
 def schedule(run: RunResults) -> ReportSection:

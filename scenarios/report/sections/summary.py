@@ -19,7 +19,8 @@ from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, ReportSe
 from scenarios.report.declared import in_words
 from scenarios.report.path import names_of, station_names
 from scenarios.report.sections.cells import capital, counted_as, listed
-from scenarios.report.sections.schedule import PLACE_KEYS, TITLES, alike
+from scenarios.report.sections.inputs import event_in_words
+from scenarios.report.sections.schedule import PLACE_KEYS, TITLES, alike, defaults_of
 from scenarios.report.sections.transients import simulated
 from scenarios.report.verdict import (
     describe,
@@ -30,11 +31,12 @@ from scenarios.report.verdict import (
     worst_checks,
 )
 from transient.logic.controls import Interlock, PressureController, PressureSwitch
-from transient.logic.events import action_note, length_of_event
+from transient.logic.events import length_of_event
 
 _MOST_LISTED, _MOST_SCENARIOS = 6, 4
 _LONGEST = 330  # letters of one item
-_PAGE, _LINE = 42, 105  # lines of text that fit under the title block, and letters to a line
+_NEAR = 0.1  # of what a limit allows
+_PAGE, _LINE = 40, 100  # lines of text that fit under the title block, and letters to a line
 
 
 def _some(lines: Sequence[str], section: str, most: int = _MOST_LISTED) -> list[str]:
@@ -80,7 +82,7 @@ def _studied(run: RunResults, shown: Display, is_brief: bool = False) -> list[Bl
         return [Paragraph(f"{_system(run, shown)} Only that steady state was solved: no surge was studied.")]
     lines = []
     for name, scenario in scenarios_of(run.case).items():
-        events = "; ".join(f"{each.device}, {shown.line(action_note(each))}" for each in scenario.events)
+        events = " ".join(event_in_words(each, shown) for each in scenario.events)
         lines.append(f"{name}: {(scenario.description or events or 'nothing is changed').rstrip('.')}.")
     count = f"The study has {counted_as(len(lines), 'scenario')}:"
     if is_brief:
@@ -94,8 +96,8 @@ def _told(check: Check, scenario: str | None, shown: Display) -> str:
     said = f"{found.title}: the limit {'holds' if check.holds else 'is ' + found.verdict.lower()}"
     if check.limit != "protection":
         side = "at most" if (check.allowed - check.value) * check.margin > 0 else "at least"
-        bound = f"where {side} {found.allowed} is allowed" if check.margin else "which is the limit"
-        said += f". At its worst place the value is {found.value}, {bound}"
+        bound = f"against {side} {found.allowed}" if check.margin else "which is the limit"
+        said += f". The worst case is {found.value}, {bound}"
     said += f" ({found.where}; {found.when})."
     if found.margin != "none":
         error = found.error if re.search("[1-9]", found.error.partition(" ")[0]) else "too small to show"
@@ -104,11 +106,13 @@ def _told(check: Check, scenario: str | None, shown: Display) -> str:
 
 
 def _verdict(run: RunResults, shown: Display, warnings: Sequence[str]) -> list[Block]:
-    """What fails, or else the nearest limits on high and on low pressure."""
+    """What fails, or else the nearest limits on high and on low pressure, and any other that is nearly reached."""
     worst = worst_checks(run)
     told = [each for each in worst if not each[1].holds]
     for limits in () if told else (("surge",), ("maop", "standstill"), ("min_pressure", "suction", "vapour")):
         told += sorted((each for each in worst if each[1].limit in limits), key=lambda each: each[1].margin)[:1]
+    if run.holds:
+        told += [(name, c) for name, c in worst if c.units != "Pa" and c.margin < _NEAR * abs(c.allowed)][:1]
     lines = _some([_told(check, name, shown) for name, check in told], "Verdict", 3)
     warned = _some(list(dict.fromkeys([*warnings, *warnings_of(run)])), "Warnings", 3)
     return [Bullets(lines), *[Bullets(warned, warning=True)] * bool(warned)]
@@ -129,7 +133,8 @@ def _equipment(run: RunResults, shown: Display) -> Iterator[str]:
             keys = in_words(under_atmosphere(devices[names[0]], run.case.atmosphere), shown, PLACE_KEYS)
             places = listed([ends(devices[name])["at"] for name in names])
             what = counted_as(len(names), kind.replace("_", " "))
-            yield f"{what} at {places}: {keys}."
+            defaults = "; ".join(defaults_of(devices[names[0]], shown))
+            yield f"{what} at {places}: {keys}." + f" Assumed: {defaults}." * bool(defaults)
     for name, pump in devices.items():
         if isinstance(pump, Pump) and pump.flywheel:
             yield f"A flywheel of {pump.flywheel:.4g} kg·m² on {name}."

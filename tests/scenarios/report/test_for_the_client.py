@@ -203,3 +203,21 @@ def test_of_many_scenarios_those_that_govern_lead():
     assert "in 0.1" in found and "in 9" not in found
     highest = max(each[1].max() for each in found["All 8 scenarios"])
     assert highest == approx(RHO * (200 * G + 1000) / 1e6, abs=1e-3)
+
+
+def test_the_first_page_tells_of_a_vessel_that_all_but_empties():
+    curve = [[0, 66], [0.075, 52], [0.105, 38]]
+    pump = {"type": "pump", "from": "well", "to": "out", "curve": curve, "speed": "1470 rpm", "check_valve": True}
+    pipe = {"from": "out", "to": "works", "length": 3000, "diameter": 0.277, "wave_speed": 320, "roughness": 3e-4}
+    case = surgeline.Case.read(
+        {
+            "fluid": "water",
+            "nodes": {"well": {"head": 4}, "out": {}, "works": {"head": 36, "elevation": 34}},
+            "pipes": {"main": pipe | {"maop": 8e5}},
+            "devices": {"P1": pump, "vessel": {"type": "air_vessel", "at": "out", "volume": "auto"}},
+            "scenarios": {"trip": {"duration": 120, "events": [{"at": 1, "device": "P1", "action": "trip"}]}},
+        }
+    )
+    first_page = render(surgeline.size(case).run).partition('class="summary"')[2].partition("</section>")[0]
+    assert "Drain down: the limit holds" in first_page and "half full of gas" in first_page
+    assert "trip: At 1 s, trip P1." in first_page
