@@ -28,6 +28,7 @@ def test_the_report_shows_the_oil_and_the_heaters(line, tmp_path):
         assert text in page
 
 
+@pytest.mark.slow
 def test_size_finds_the_flywheel_that_just_holds(line):
     trip = surgeline.Scenario(time_step=0.25, events=[{"at": 1, "device": "PS2", "action": "trip"}])
     base = line.replace(scenarios={"trip": trip})

@@ -143,6 +143,7 @@ def test_a_failed_run_leaves_earlier_results_whole(command, tmp_path, monkeypatc
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_an_interrupted_run_leaves_earlier_results_whole(command, tmp_path, stop):
     command(SMALL, "steady")
     out, before = tmp_path / "out", contents(tmp_path / "out")

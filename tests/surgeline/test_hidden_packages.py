@@ -77,6 +77,7 @@ def test_a_module_that_is_imported_already(tmp_path):
     assert run.stderr.endswith(f"ImportError: {sentence(file, ', and then restart Python')}")
 
 
+@pytest.mark.slow
 def test_a_session_goes_on_once_the_file_is_renamed(tmp_path):
     (tmp_path / "transient.py").write_text(THEIRS)
     session = """

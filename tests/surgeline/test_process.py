@@ -31,6 +31,7 @@ assert (gc.get_threshold(), os.environ.get("OPENBLAS_NUM_THREADS")) == before
 
 
 @pytest.mark.parametrize("script", [COMMAND, LIBRARY], ids=["command", "library"])
+@pytest.mark.slow
 def test_set_up(script):
     subprocess.run([sys.executable, "-c", script], check=True)
 

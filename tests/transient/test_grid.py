@@ -79,6 +79,7 @@ def test_an_automatic_duration_reaches_the_crest_of_a_slow_swing():
 
 
 @pytest.mark.parametrize("seed", [1, 3, 5, 9, 12, 240])
+@pytest.mark.slow
 def test_a_random_realistic_system_has_its_resolved_extremes_and_verdict(seed):
     found = realistic.compare(seed)
     assert found.peak_error < 0.05 if found.parts else found.error < 0.03

@@ -172,6 +172,7 @@ def test_opening_its_air_valve_breaks_a_siphon(by):
 
 
 @pytest.mark.parametrize("seed", [*range(12), 15, 33, 44, 74, 75, 201])
+@pytest.mark.slow
 def test_a_hilly_main_rests_until_disturbed_and_keeps_its_mass(seed):
     main, crossing = hilly(seed)
     scenario = main.scenarios["main"].replace(time_step=crossing / 200, record_interval=crossing)
@@ -230,6 +231,7 @@ def doubts(line):
 
 
 @pytest.mark.parametrize(("head", "doubted"), [(24, False), (200, True)])
+@pytest.mark.slow
 def test_air_that_the_flow_would_carry_down_a_slope_is_not_established(head, doubted):
     """An empty line with no air valve on its hump. Air is swept down that slope at 2 m/s."""
     nodes = {"tank": {"head": head}, "end": {"elevation": 12, "pressure": 0}}

@@ -10,6 +10,7 @@ SAMPLE += [(line, seed) for seed in (*range(10), 39, 84, 87, 159)]
 
 
 @pytest.mark.parametrize(("kind", "seed"), SAMPLE)
+@pytest.mark.slow
 def test_a_random_system_rests_until_disturbed_then_converges_and_keeps_its_mass(kind, seed):
     system, scenario = kind(seed)
     case = Case.read(system | {"scenarios": {"main": scenario, "quiet": scenario | {"events": [], "duration": 4}}})

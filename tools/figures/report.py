@@ -17,7 +17,7 @@ _FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-netw
 def figures() -> Pictures:
     project = {"name": "Transfer main", "client": "Valley Water", "author": "Design office", "revision": "B"}
     keys = {"title": "Surge analysis of the transfer main", "units": {"pressure": "bar", "flow": "L/s"}}
-    case = example("rising_main").updated(keys | {"project": project | {"date": "2026-12-24"}})
+    case = example("rising_main").updated(keys | {"project": project | {"date": "24 Dec 2026"}})
     with TemporaryDirectory() as name:
         folder = Path(name)
         case.run().write(folder / "results")

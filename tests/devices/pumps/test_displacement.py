@@ -69,6 +69,7 @@ def swing(volume):
     return 1.2 * pressure**2 * 0.5511 * MEAN * TURN / (volume * 701325), pressure
 
 
+@pytest.mark.slow
 def test_the_pulsation_is_that_of_the_gas_and_size_finds_the_least_volume():
     system = pumping(devices=bladder(0.05)) | {"limits": {"pulsation": "1 %"}}
     line = Case.read(system)

@@ -139,6 +139,7 @@ def test_the_slider_goes_through_the_frames(page, run):
 
 
 @pytest.mark.parametrize("paper", [(21.0, 29.7), (21.59, 27.94)], ids=["A4", "Letter"])
+@pytest.mark.slow
 def test_printed_pages_are_numbered_and_the_summary_has_the_first(page, paper):
     Chart(page, "Highest and lowest pressure, in each")
     options = PrintOptions()

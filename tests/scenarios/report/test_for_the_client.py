@@ -129,7 +129,7 @@ def test_the_schedule_has_sizes_extremes_and_defaults(lifted):
     assert f"Greatest outflow {-result.damper_flow.values.min() * 3600:.1f} m³/h" in seen
     assert "Polytropic exponent 1.2" in defaults and "max compression 4" in defaults
     assert "Inflow coefficient 0.6" in page.row("vent\nat main 700 m")[3] and "Anti slam" not in html
-    assert "Ideal: shuts as the flow stops" in page.row("one.check, two.check\n2 alike")[3]
+    assert "Ideal: shuts as the flow stops" in page.row("2 alike:\none.check\ntwo.check")[3]
     assert ("Not for purchase" in html) == (not run.holds)
 
 

@@ -81,5 +81,6 @@ def test_place(tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_oil(tmp_path, study, name, renames):
     assert f"{MARKUP}0" in report(tmp_path, example(name, *renames), "oil", study)

@@ -130,11 +130,13 @@ def test_each_number_of_stations_has_the_dose_that_its_head_calls_for():
     assert figures["additive_per_day"] == pytest.approx(2 * doses[2] * FLOW * 86400, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_placement_trades_stations_for_a_dose():
     doses = 0, needed(2 * RHO * G * 400, 200e3) + 0.5
     assert [len(surgeline.place(trunk(f"{dose} ppm"), steady_only=True).layout) for dose in doses] == [4, 2]
 
 
+@pytest.mark.slow
 def test_the_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(EXAMPLE.with_suffix(".py")), run_name="__main__")

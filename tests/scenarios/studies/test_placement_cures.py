@@ -47,6 +47,7 @@ def without_settings(**prices):
     return place(closing(settings=False, prices=prices))
 
 
+@pytest.mark.slow
 def test_hardware_without_a_price_is_only_offered_and_no_damper_is_offered_against_trapped_pressure(tmp_path):
     answer = without_settings()
     answer.write(tmp_path)

@@ -162,6 +162,7 @@ def test_gravity_does_not_carry_the_pumps_off_their_curves():
 
 
 @pytest.mark.parametrize(("drive", "count"), [("variable", 2), ("fixed", 3)])
+@pytest.mark.slow
 def test_a_lower_speed_saves_a_station_only_with_drives(drive, count):
     """Two stations have a third more head than the duty needs, and at full speed the first is over the MAOP."""
     pipe = {"diameter": BORE, "wave_speed": 1000, "friction_factor": FRICTION, "maop": 5.2e6}

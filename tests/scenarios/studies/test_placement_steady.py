@@ -100,6 +100,7 @@ def test_every_condition_narrows_the_range():
     assert station["range"] == pytest.approx([max(r[0] for r in ranges), min(r[1] for r in ranges)], abs=10)
 
 
+@pytest.mark.slow
 def test_a_stopped_station_is_passed_by_and_a_failing_condition_fails_the_design():
     conditions = {"outage": {"line.stopped": ["PS2"]}}
     study = place(case({"conditions": conditions}, throughput=1.05 * balance(2)), steady_only=True)

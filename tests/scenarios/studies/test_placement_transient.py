@@ -98,6 +98,7 @@ def test_a_range_names_what_breaks_just_beyond_it():
     assert broken == [(farthest.limit, farthest.place)] == [("suction", "PS2.suction")]
 
 
+@pytest.mark.slow
 def test_the_answer_does_not_depend_on_the_threads():
     alone = placed(two_stations(), threads=1).placed
     assert (alone.layout, alone.ranges) == (plain().placed.layout, plain().placed.ranges)
@@ -110,6 +111,7 @@ def test_a_margin_that_no_move_changes_does_not_flatten_the_rest():
     assert move == pytest.approx([0.5, -0.5], abs=2e-3)
 
 
+@pytest.mark.slow
 def test_sites_and_keep_out_zones():
     sites = [10e3, 20e3, 30e3, 36e3, 40e3]
     case = two_stations(placement={"sites": sites})
@@ -120,6 +122,7 @@ def test_sites_and_keep_out_zones():
     assert found.ranges["PS2"].farthest[:2] == (25e3, "keep_out")
 
 
+@pytest.mark.slow
 def test_a_condition_narrows_the_range():
     case = two_stations(placement={"conditions": {"low": {"line.inlet.pressure": "0.4 MPa"}}})
     farthest = placed(case).placed.ranges["PS2"].farthest
@@ -128,6 +131,7 @@ def test_a_condition_narrows_the_range():
     assert [low.updated({PLACE: farthest.chainage + beyond}).run().holds for beyond in (0, 100)] == [True, False]
 
 
+@pytest.mark.slow
 def test_the_slower_ramp_that_it_recommends_works():
     case = two_stations(keep_out=[[1e3, 38.5e3]])
     found = placed(case)
@@ -146,6 +150,7 @@ def level_line(**line):
     return three_stations(scenarios={}, stations=stations, **(keys | line))
 
 
+@pytest.mark.slow
 def test_the_standard_set_keeps_the_given_times_and_its_design_holds():
     procedure = {"stop_ramp": 300, "stop_delay": 0, "power_failures": True}
     case = level_line(inlet={"pressure": 2.5e6}, outlet={"pressure": 2.5e6})

@@ -119,6 +119,7 @@ def test_bad_input(keys, words):
         surgeline.find_preheat(case(**keys))
 
 
+@pytest.mark.slow
 def test_the_example(tmp_path, monkeypatch, capsys):
     examples.copy_example("preheat", tmp_path / "copy")
     monkeypatch.chdir(tmp_path)

@@ -53,6 +53,7 @@ def test_a_station_can_stand_beyond_a_slack_stretch():
     assert len(places) == 2 + math.ceil((150e3 * gradient(speed) + OUTLET - 400) / rise(speed))
 
 
+@pytest.mark.slow
 def test_the_standard_scenarios_of_a_slack_line_only_open_and_shut_the_delivery():
     fixed = {"PS1": {"at": 0}, "PS2": {"at": 19e3}}
     procedure = {"start_ramp": 120, "stop_ramp": 120, "start_delay": 0, "stop_delay": 0}

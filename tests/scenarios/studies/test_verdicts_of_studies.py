@@ -114,6 +114,7 @@ def draining(**keys):
 
 
 @pytest.mark.parametrize(("maops", "verdict"), [([1e7, 2e7], "not_established"), ([1e7, 1e3], "broken")])
+@pytest.mark.slow
 def test_a_sweep_tells_doubt_from_breach(maops, verdict, tmp_path):
     found = surgeline.sweep(draining(), {"maop": {"path": "pipes.fall.maop", "values": maops}})
     count = int(verdict == "broken")

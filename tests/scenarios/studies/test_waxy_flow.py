@@ -227,6 +227,7 @@ def test_bad_input_is_refused_by_key(keys, words):
         solve(**keys)
 
 
+@pytest.mark.slow
 def test_a_core_that_the_ring_makes_turbulent_is_refused():
     gel = {"model": "bingham", "yield_stress": [[270, 900], [298, 50], [299, 0], [310, 0]], "plastic_viscosity": 9e-4}
     with pytest.raises(InputError, match="in the moving core"):
