@@ -5,6 +5,7 @@ use_directory_urls: false  # so that the site opens from a disk too
 strict: true
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 exclude_docs: "*.py"
+extra_css: [site.css]
 hooks: [tools/site_hooks.py]
 markdown_extensions: [tables, fenced_code, toc]
 plugins:
@@ -18,6 +19,7 @@ plugins:
           docstring_options: {warnings: false}
           docstring_section_style: list
           show_source: false
+          show_labels: false
           show_root_toc_entry: false
           filters: ["!^_"]
 nav:
