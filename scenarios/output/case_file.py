@@ -9,6 +9,7 @@ from scenarios.declare.case import FORMAT, CaseSpec
 from scenarios.declare.display import units_to_write
 from scenarios.output.staging import staged
 from scenarios.output.yaml_text import write_document
+from scenarios.studies.sweep.axes import with_units
 
 
 def case_text(case: CaseSpec, folder: Path, comment: str = "") -> str:
@@ -20,6 +21,8 @@ def case_text(case: CaseSpec, folder: Path, comment: str = "") -> str:
         except ValueError:  # on another drive
             return table.as_posix()
 
+    if case.sweep:
+        case = case.model_copy(update={"sweep": with_units(case, case.sweep)})
     context = {"path_to": path_to, "kinds": units_to_write(case.units, is_water(case.fluid))}
     data: dict[str, Any] = case.model_dump(mode="json", exclude_unset=True, context=context)
     return write_document({"format": FORMAT} | data, comment)

@@ -135,3 +135,21 @@ def axes_of(case: CaseSpec, sweep: Sweep) -> list[Axis]:
         except InputError as error:
             raise InputError(error.cause, ("sweep", "parameters", name, key)) from None
     return axes
+
+
+def with_units(case: CaseSpec, sweep: Sweep) -> Sweep:
+    """Python takes a bare number as SI, but a case file must give its unit, which only the path tells."""
+
+    def written(parameter: SweepParameter) -> SweepParameter:
+        try:
+            targets = tuple(_viscosity(case, each, parameter) for path in parameter.path for each in find(case, path))
+            reader = _reader(targets, parameter.factor)
+        except InputError:  # the sweep says so when it is run
+            return parameter
+        if reader is None or not (unit := reader.kind.si):
+            return parameter
+        law = law_of(parameter)
+        given = tuple(each if isinstance(each, str) else f"{each!r} {unit}" for each in getattr(parameter, law))
+        return parameter.model_copy(update={law: given})
+
+    return sweep.model_copy(update={"parameters": {name: written(each) for name, each in sweep.parameters.items()}})

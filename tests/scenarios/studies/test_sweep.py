@@ -264,3 +264,24 @@ def test_the_command_and_the_example(tmp_path, monkeypatch, capsys):
     copy_example("inertia_sweep", tmp_path / "copy")
     runpy.run_path("copy/inertia_sweep.py", run_name="__main__")
     assert "always holds is 13 kg" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("path", "given"),
+    [
+        ("devices.pump.inertia", {"values": [4, "6 kg*m2"]}),
+        ("devices.pump.speed", {"uniform": [140, 160]}),
+        ("devices.pump.efficiency", {"values": [0.7, 0.8]}),
+        ("pipes.*.maop", {"normal": [9e5, 1e4]}),
+        ("pipes.*.roughness", {"log_uniform": [1e-5, 1e-3]}),
+        ("pipes.*.wave_speed", {"values": [0.9, 1.1], "factor": True}),
+        ("fluid.viscosity", {"values": [1e-6, 2e-6]}),
+    ],
+)
+def test_a_saved_sweep_of_bare_numbers_has_the_same_members(tmp_path, path, given):
+    copy_example("inertia_sweep", tmp_path)
+    block = {"samples": 5, "parameters": {"varied": {"path": path} | given}}
+    case = surgeline.load(tmp_path / "inertia_sweep.yaml").replace(sweep=block)
+    case.save(tmp_path / "saved.yaml")
+    saved = surgeline.load(tmp_path / "saved.yaml")
+    assert axes_of(saved, saved.sweep)[0].values == pytest.approx(axes_of(case, case.sweep)[0].values, rel=1e-12)
