@@ -29,9 +29,9 @@ def _preset(density: float, viscosity: float, vapour_pressure: float, bulk_modul
     }
 
 
-# All are at 20 °C. The oils are typical of their class, and no particular one.
-_DENSER_THAN_OIL, _HOT_WATER, _THIN = 990.0, 900.0, 2.5e-6  # kg/m³, and m²/s
+DENSEST_OIL, _HOT_WATER, _THIN = 990.0, 900.0, 2.5e-6  # kg/m³, and m²/s
 
+# All are at 20 °C. The oils are typical of their class, and no particular one.
 PRESETS = {
     "water": _preset(998.2, 1.004e-6, 2339.0, 2.19e9),
     "sea_water": _preset(1024.8, 1.05e-6, 2290.0, 2.37e9),
@@ -280,4 +280,4 @@ def is_water(fluid: Fluid) -> bool:
         density = float(density_at(fluid, default_temperature(fluid)))
     if isinstance(fluid.dynamic_viscosity, float):
         viscosity = fluid.dynamic_viscosity / density
-    return density > _DENSER_THAN_OIL or (density > _HOT_WATER and isinstance(viscosity, float) and viscosity < _THIN)
+    return density > DENSEST_OIL or (density > _HOT_WATER and isinstance(viscosity, float) and viscosity < _THIN)

@@ -6,6 +6,7 @@ import numpy as np
 
 from network.constants import GRAVITY
 from network.notes import Figure, Note, assumption, warning
+from network.runs import true_runs
 from network.steady.state import SteadyState
 
 
@@ -27,8 +28,7 @@ def slack_stretches(steady: SteadyState) -> list[SlackStretch]:
         margin = steady.pressure_along(name) - conduit.vapour_pressure
         along = slice(None, None, -1 if steady.flow(name) < 0 else 1)
         margin, chainage, elevation = margin[along], conduit.origin + conduit.distance[along], conduit.elevation[along]
-        edges = np.flatnonzero(np.diff(margin < 0, prepend=False, append=False))
-        for first, after in edges.reshape(-1, 2):
+        for first, after in true_runs(margin < 0):
             summit, end = first + margin[first:after].argmin(), chainage[-1]
             if after < len(margin):
                 end = np.interp(0.0, margin[after - 1 : after + 1], chainage[after - 1 : after + 1])

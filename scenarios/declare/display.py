@@ -7,8 +7,10 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from network.constants import FOOT
 from network.declare import units
 from network.errors import InputError, unknown
+from network.fluid import DENSEST_OIL
 from network.notes import METRIC_UNITS, Figure, Note, as_line, decimals_for, stating
 from scenarios.declare.presentation import KINDS, Units
 
@@ -89,7 +91,7 @@ class Display(NamedTuple):
         return as_line(note, self.figure)
 
 
-_FOOT, _BARREL, _PSI = 0.3048, 0.158987294928, 6894.75729316836
+_BARREL, _PSI = 0.158987294928, 6894.75729316836
 METRIC = Display(
     pressure=Unit("MPa", 1e6, 3),
     chainage=Unit("km", 1e3, 3),
@@ -107,12 +109,12 @@ METRIC = Display(
 )
 US = Display(
     pressure=Unit("psig", _PSI, 1),
-    chainage=Unit("mi", 5280 * _FOOT, 3),
-    height=Unit("ft", _FOOT, 1),
-    bore=Unit("in", _FOOT / 12, 3),
+    chainage=Unit("mi", 5280 * FOOT, 3),
+    height=Unit("ft", FOOT, 1),
+    bore=Unit("in", FOOT / 12, 3),
     flow=Unit("bbl/h", _BARREL / 3600),
-    velocity=Unit("ft/s", _FOOT),
-    volume=Unit("ft³", _FOOT**3),
+    velocity=Unit("ft/s", FOOT),
+    volume=Unit("ft³", FOOT**3),
     power=Unit("hp", 745.69987158),
     density=Unit("lb/ft³", 16.018463374, 2),
     temperature=Unit("°F", 5 / 9, 1, 459.67 * 5 / 9),
@@ -123,7 +125,6 @@ US = Display(
 )
 _MEASURES = {"length": ("chainage", "height"), "head": ("height",), "diameter": ("bore",)}  # of the user's keys
 _SHORT_LINE = 5e3  # m
-_DENSEST_OIL = 990.0  # kg/m³
 
 
 def read_units(given: Any) -> Units:
@@ -172,7 +173,7 @@ def display(system: Any, longest_chainage: float = math.inf, is_water: bool = Fa
 
 def holds_water(result: Any) -> bool:
     """Results of earlier releases do not say."""
-    return bool(result.attrs.get("is_water", result.variables["density"].values.min() > _DENSEST_OIL))
+    return bool(result.attrs.get("is_water", result.variables["density"].values.min() > DENSEST_OIL))
 
 
 def display_for(result: Any, system: Any = "metric") -> Display:

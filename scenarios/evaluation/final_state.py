@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from network.notes import Figure, warning
+from network.runs import run_starts
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.grid_error import by_limit
 from scenarios.evaluation.limits import Check, in_doubt, judge
@@ -60,7 +61,7 @@ def add_final_pressures(result: xr.Dataset, state: xr.Dataset) -> None:
     """The points of the steady `state` are not those of the grid."""
     given, found = state.variables, result.variables
     along, steady = np.empty(result.sizes["point"]), found["pressure_steady"].values
-    starts = [np.flatnonzero(each["pipe"].values[1:] != each["pipe"].values[:-1]) + 1 for each in (given, found)]
+    starts = [run_starts(each["pipe"].values)[1:] for each in (given, found)]
     sources = np.split(np.stack([given["chainage"].values, given["pressure_steady"].values]), starts[0], axis=1)
     for (at, pressure), points in zip(sources, np.split(np.arange(len(steady)), starts[1]), strict=True):
         along[points] = np.interp(found["chainage"].values[points], at, pressure)

@@ -15,6 +15,7 @@ from network.constants import GRAVITY
 from network.declare.base import given_keys
 from network.declare.table import Array
 from network.notes import Figure, Note, warning
+from network.runs import run_starts
 from scenarios.declare.limits import Limits
 from scenarios.declare.line.batches import TrainPosition
 from scenarios.evaluation.slack import may_run_slack
@@ -347,7 +348,7 @@ def judge_standstill(steady: xr.Dataset) -> Check | None:
     """A node's rating counts at the ends of the pipes that meet there."""
     of = {name: variable.values for name, variable in steady.variables.items()}
     allowed, rating = of["maop"].copy(), dict(zip(of["node"].tolist(), of["node_maop"].tolist(), strict=True))
-    firsts = np.append(0, np.flatnonzero(of["pipe"][1:] != of["pipe"][:-1]) + 1)
+    firsts = run_starts(of["pipe"])
     for points, end in ((firsts, "link_from"), (np.append(firsts[1:], 0) - 1, "link_to")):
         allowed[points] = np.fmin(allowed[points], [rating[node] for node in of[end][: len(points)].tolist()])
     return _worst("standstill", steady, Margins(of["pressure_standstill"], allowed, True), "point")

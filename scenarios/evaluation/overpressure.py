@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from network.declare.table import Array
+from network.runs import true_runs
 from transient.grid.time_step import Resolution
 from transient.model import Model, Probe
 from transient.scenario import Scenario
@@ -36,7 +37,7 @@ def _watched(excess: Array) -> np.ndarray:
 
 def _spells(times: Array, is_over: np.ndarray) -> Array:
     """Each row stands for the time since the one before."""
-    starts, ends = np.flatnonzero(np.diff(is_over, prepend=False, append=False)).reshape(-1, 2).T
+    starts, ends = true_runs(is_over).T
     return times[ends - 1] - times[np.maximum(starts - 1, 0)]
 
 

@@ -7,6 +7,7 @@ import xarray as xr
 
 from network.constants import GRAVITY
 from network.declare.table import Array
+from network.runs import run_starts
 from scenarios.declare.display import display, holds_water
 from scenarios.declare.presentation import UnitsChoice
 from transient.results.histories import path_order
@@ -38,7 +39,7 @@ class Path:
         reach = max(np.abs(result["chainage"].values).max(), np.nanmax(np.abs(distance)))
         self.result, self.shown = result, display(units, float(reach), holds_water(result))
         # A pipe's points are stored together, from its start to its end.
-        self._firsts = np.flatnonzero(np.append(True, pipes[1:] != pipes[:-1]))
+        self._firsts = run_starts(pipes)
         self.order = path_order(distance, np.searchsorted(self._firsts, np.arange(len(pipes)), "right"))
         self.x: Array = self.shown.chainage.of(self["distance"])
 

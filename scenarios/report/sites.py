@@ -54,7 +54,7 @@ def sites_along(model: Model) -> list[Site]:
         for node in () if name in on_path else (pipe.from_, pipe.to):
             at_nodes.setdefault(node, []).append(Item("branch", (name,)))
 
-    def site(node: str, sense: int, onward: str | None) -> Site:
+    def site(node: str, sense: int, is_midway: bool) -> Site:
         """`sense` is −1 at the path's start, where the devices come before the node."""
         hops = nx.single_source_shortest_path_length(joins, node)
         inline, beside = list[tuple[int, Item]](), [(0, item) for each in hops for item in at_nodes.get(each, ())]
@@ -64,9 +64,7 @@ def sites_along(model: Model) -> list[Site]:
             inline.append((sense * (hops[one] + hops[other]), Item(network.devices[name].type, (name,), is_forward)))
         for each, count in hops.items():
             if is_reservoir(network.nodes[each]):
-                (beside if onward and sense > 0 else inline).append(
-                    (sense * (2 * count + 1), Item("reservoir", (each,)))
-                )
+                (beside if is_midway else inline).append((sense * (2 * count + 1), Item("reservoir", (each,))))
             elif network.nodes[each].demand:
                 beside.append((0, Item("demand", (each,))))
         stems = Counter(each.rpartition(".")[0] for each in hops if each.endswith((".suction", ".discharge")))
@@ -77,6 +75,5 @@ def sites_along(model: Model) -> list[Site]:
         return Site(node, _gathered(sorted(inline, key=lambda each: each[0])), _gathered(beside), station, tuple(hops))
 
     passes = [network.links[name][:: 1 if forward else -1] for name, forward in model.path]
-    following = [*(start for start, _ in passes[1:]), None]
-    rest = (site(end, 1, onward) for (_, end), onward in zip(passes, following, strict=True))
-    return [site(passes[0][0], -1, None), *rest]
+    rest = (site(end, 1, number < len(passes)) for number, (_, end) in enumerate(passes, 1))
+    return [site(passes[0][0], -1, False), *rest]

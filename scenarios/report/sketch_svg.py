@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from network.declare.table import Array
+from network.runs import true_runs
 from scenarios.report import colours
 from scenarios.report.blocks import Chart
 from scenarios.report.drawing import ABOVE, BELOW, LEFT, RIGHT, Drawing, Key, size_of
@@ -56,7 +57,7 @@ def _bends(points: Array) -> Array:
 def _outline(x: Array, y: Array) -> str:
     """A value that is not finite leaves a gap."""
     parts, points = [], np.column_stack([x, y])
-    for first, end in np.flatnonzero(np.diff(np.isfinite(y), prepend=False, append=False)).reshape(-1, 2).tolist():
+    for first, end in true_runs(np.isfinite(y)).tolist():
         whole = np.rint(_FINE * _bends(points[first:end])).astype(np.int64)
         moves = np.diff(whole, axis=0)
         steps = " ".join(map(str, moves[moves.any(axis=1)].ravel().tolist())).replace(" -", "-")

@@ -7,7 +7,7 @@ import numpy as np
 from network.notes import Note, as_line, merged, warning, within
 from scenarios.declare.display import Display, display_for
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.limits import Check, Verdict
 from scenarios.evaluation.run import RunResults
 
 TITLES = {
@@ -54,10 +54,10 @@ def title_of(limit: str) -> str:
     return TITLES.get(limit, limit.replace("_", " ").capitalize())
 
 
-def margin_text(check: Check, shown: Display) -> str:
+def margin_text(margin: float, units: str, verdict: Verdict, shown: Display) -> str:
     """A cavity holds the pressure at its limit, and a margin of +0 would read as a pass."""
-    margin = shown.for_change(check.units).text(check.margin, "+")
-    return "none" if margin.startswith("+") and check.verdict == "broken" else margin
+    text = shown.for_change(units).text(margin, "+")
+    return "none" if text.startswith("+") and verdict == "broken" else text
 
 
 def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
@@ -71,7 +71,8 @@ def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
         when = f"{scenario}, " + (shown.time.text(check.time) if check.time else "at the start")
     if check.limit == "compression":
         where = f"{where} (gas volume)"
-    figures = unit.text(check.value), unit.text(check.allowed), margin_text(check, shown)
+    margin = margin_text(check.margin, check.units, check.verdict, shown)
+    figures = unit.text(check.value), unit.text(check.allowed), margin
     if check.limit == "protection":
         figures = "acts", "none acts", "none"
     if check.limit == "standstill":

@@ -27,7 +27,7 @@ from scenarios.report.path import Path as PlottedPath
 from scenarios.report.plots import style
 from scenarios.report.plots.along import allowance_of, mark_stations
 from scenarios.report.sections.cells import NOTHING, capital, counted_as, listed
-from scenarios.report.verdict import title_of
+from scenarios.report.verdict import margin_text, title_of
 
 _VERDICTS = {
     "holds": "every limit holds",
@@ -83,10 +83,8 @@ def _margin(check: StoredCheck | None, shown: Display) -> str | Judged:
         return "not judged"
     if check.limit == "protection":
         return Judged("acts", False)
-    text = shown.for_change(check.units).text(check.margin, "+")
-    if check.verdict == "not_established":
-        return Judged(f"{text}, not established", False)
-    return Judged("none" if text.startswith("+") and not check.holds else text, check.holds)
+    text = margin_text(check.margin, check.units, check.verdict, shown)
+    return Judged(text + ", not established" * (check.verdict == "not_established"), check.holds)
 
 
 def _margins(changes: Sequence[MarginChange], shown: Display) -> ReportTable:

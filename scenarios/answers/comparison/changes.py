@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from network.declare.table import Array
+from network.runs import run_starts
 from scenarios.answers.comparison.folders import StoredCheck, StoredRun
 
 
@@ -98,7 +99,7 @@ def margin_changes(one: StoredRun, other: StoredRun) -> Iterator[MarginChange]:
 
 def _by_pipe(result: xr.Dataset) -> dict[str, slice]:
     pipes = result.variables["pipe"].values
-    edges = [0, *(np.flatnonzero(pipes[1:] != pipes[:-1]) + 1).tolist(), len(pipes)]
+    edges = [*run_starts(pipes).tolist(), len(pipes)]
     return {str(pipes[start]): slice(start, end) for start, end in pairwise(edges)}
 
 

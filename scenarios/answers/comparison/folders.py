@@ -78,13 +78,9 @@ class StoredRun:
 
     @property
     def verdict(self) -> Verdict:
-        return (
-            "holds"
-            if self.summary.holds
-            else "not_established"
-            if self.summary.verdict == "not_established"
-            else "broken"
-        )
+        if self.summary.holds:
+            return "holds"
+        return "not_established" if self.summary.verdict == "not_established" else "broken"
 
 
 def _read_summary(path: Path) -> _Summary:

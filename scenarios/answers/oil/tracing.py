@@ -2,6 +2,7 @@
 
 import math
 
+from network.constants import FOOT
 from scenarios.answers.base import Analysis, analysis
 from scenarios.case import Case
 from scenarios.declare.assembly import located
@@ -9,11 +10,11 @@ from scenarios.declare.display import Unit, display
 from scenarios.declare.presentation import UnitsChoice
 from scenarios.evaluation.evaluate import Progress, steady_outcome
 from scenarios.report.blocks import Chart, Judged, Paragraph, ReportSection, ReportTable
+from scenarios.report.sections.cells import counted_as
 from scenarios.studies.oil.tracing.flowing import traced
 from scenarios.studies.oil.tracing.results import heated_sections, tracing_dataset, tracing_figures
 from scenarios.studies.oil.tracing.study import TracingFindings, find_tracing, tracing_warnings
 
-_FOOT = 0.3048
 _KILOWATT, _KILOWATT_HOUR, _HOUR = Unit("kW", 1e3), Unit("kWh", 3.6e6), Unit("h", 3600.0)
 
 
@@ -22,8 +23,8 @@ class TracingReport:
         self.shown = display(system, found.stretches[-1].end)._replace(time=_HOUR)
         self.found, us = found, self.shown.system == "us"
         self.power = self.shown.power if "power" in self.shown.chosen else _KILOWATT  # heaters are not rated in hp
-        self.linear = Unit("W/ft", 1 / _FOOT) if us else Unit("W/m", 1.0)
-        self.flux = Unit("W/ft²", _FOOT**-2) if us else Unit("W/m²", 1.0)
+        self.linear = Unit("W/ft", 1 / FOOT) if us else Unit("W/m", 1.0)
+        self.flux = Unit("W/ft²", FOOT**-2) if us else Unit("W/m²", 1.0)
 
     def _time(self, time: float) -> str:
         return _HOUR.text(time) if math.isfinite(time) else "unlimited"
@@ -31,7 +32,7 @@ class TracingReport:
     def answer(self) -> str:
         found, degrees = self.found, self.shown.temperature
         flowing, count = found.flowing, len(found.flowing.heated)
-        heating = f"{self.power.text(flowing.power)} on {count} heated length{'s' * (count != 1)}"
+        heating = f"{self.power.text(flowing.power)} on {counted_as(count, 'heated length')}"
         parts = [
             f"With {heating if count else 'the heaters off'}, the flowing oil stays between "
             f"{degrees.number(flowing.oil.min())} and {degrees.text(flowing.oil.max())}."

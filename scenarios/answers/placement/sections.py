@@ -8,6 +8,7 @@ from scenarios.answers.placement.sites import positions, positions_table
 from scenarios.declare.display import duration_text
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Block, Bullets, Chart, Heading, Paragraph, Plot, ReportSection, ReportTable
+from scenarios.report.sections.cells import capital
 from scenarios.studies.placement.study import PlacementFindings
 from transient.logic.events import action_note
 
@@ -31,7 +32,7 @@ def _layout(answer: PlacementFindings, run: RunResults, warnings: Sequence[str])
     if answer.remedies:
         blocks.append(tables.remedies(answer, run))
     if warnings:
-        blocks.append(Bullets([text[:1].upper() + text[1:] for text in warnings], warning=True))
+        blocks.append(Bullets([capital(text) for text in warnings], warning=True))
     draw = partial(plots.over_terrain, answer=answer, run=run, shown=shown)
     blocks += [Chart(draw, "The stations and the hydraulic gradient over the terrain."), tables.stations(answer, run)]
     if answer.problem.reducing:

@@ -8,6 +8,7 @@ from scenarios.answers.checks import unrated_text
 from scenarios.declare.display import Display
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults
+from scenarios.report.sections.cells import counted_as
 from scenarios.report.verdict import describe, severity, shown_for, title_of, worst_checks
 from scenarios.studies.placement.findings import Layout, Placed, RangeEnd, Remedy, StationRange, in_a_list, ordered
 from scenarios.studies.placement.problem import BASE, PlacementProblem
@@ -37,7 +38,7 @@ _EDGES = {
 
 
 def stations(count: int) -> str:
-    return f"{count} station{'s' * (count != 1)}"
+    return counted_as(count, "station")
 
 
 def quoting(answer: PlacementFindings, run: RunResults) -> Display:

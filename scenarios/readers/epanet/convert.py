@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from network.constants import GRAVITY
+from network.constants import FOOT, GRAVITY
 from network.errors import InputError
 from network.notes import Note
 from scenarios.readers.epanet.keys import Epanet
 from scenarios.readers.epanet.pumps import pump_keys
 from scenarios.readers.epanet.reach import TRICKLE, Reach, free_direction, is_overrun, is_placeholder
-from scenarios.readers.epanet.toolkit import ACTIVE, CLOSED, FOOT, Snapshot
+from scenarios.readers.epanet.toolkit import ACTIVE, CLOSED, Snapshot
 
 Keys = dict[str, Any]
 _MINOR = 0.02517 * math.pi**2 * GRAVITY / (8 * FOOT)  # EPANET's constant for minor losses, over the exact one

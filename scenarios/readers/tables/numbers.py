@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from network.constants import FOOT
 from network.declare.table import Array
 from network.errors import InputError
 from scenarios.readers.tables.header import ColumnHeading
@@ -22,7 +23,6 @@ _PICKETS = re.compile(r"(ПК)?\s*(\d+)(?:\s*\+\s*(\d+)(?:[.,](\d+))?)?", re.I)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # a decimal mark, or a thousands separator
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _OTHER = {".": ",", ",": "."}
-_FOOT = 0.3048
 
 
 def is_picket(heading: ColumnHeading) -> bool:
@@ -145,7 +145,7 @@ class ColumnReader:
         scale = self._unit.scale if self._unit else 1.0
         if len(rest) == 3 and scale in (1.0, 1000.0):
             return number
-        if len(rest) == 2 and abs(scale / _FOOT - 1) < 1e-5:  # the survey foot too
+        if len(rest) == 2 and abs(scale / FOOT - 1) < 1e-5:  # the survey foot too
             return number * scale
         raise InputError(
             f"{shown(match[0])} is ambiguous: write km+m with three digits, as in 12+345, "

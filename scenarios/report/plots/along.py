@@ -11,6 +11,7 @@ import xarray as xr
 
 from network.declare.table import Array
 from network.errors import InputError
+from network.runs import true_runs
 from scenarios.declare.limits import Limits
 from scenarios.declare.presentation import UnitsChoice
 from scenarios.report import colours
@@ -91,8 +92,8 @@ def _overall(ax: Axes, paths: Sequence[Path], as_head: bool) -> None:
     x = np.unique(np.concatenate([own[peaks(own, each)] for own, *ends in curves for each in ends]))
     high = np.max([np.interp(x, own, highest) for own, highest, _ in curves], axis=0)
     low = np.min([np.interp(x, own, lowest) for own, _, lowest in curves], axis=0)
-    kept, label = np.union1d(peaks(x, high), peaks(x, low)), f"All {len(paths)} scenarios"
-    ax.fill_between(x[kept], high[kept], low[kept], facecolor=colours.BAND, linewidth=0, gid=label, zorder=0.3)
+    label = f"All {len(paths)} scenarios"
+    _fill(ax, x, high, low, gid=label)
     for extreme in (high, low):
         style.line(ax, x, extreme, label, color=colours.MUTED, linewidth=0.7)
 
@@ -141,8 +142,12 @@ def _along(path: Path, ax: Axes, surge_allowance: float | None, as_head: bool) -
 
 def _band(ax: Axes, path: Path, as_head: bool, label: str = "") -> None:
     high, low = (path.scaled(path[f"pressure_{end}"], as_head) for end in ("max", "min"))
-    kept = np.union1d(peaks(path.x, high), peaks(path.x, low))
-    ax.fill_between(path.x[kept], high[kept], low[kept], facecolor=colours.BAND, linewidth=0, label=label, zorder=0.3)
+    _fill(ax, path.x, high, low, label=label)
+
+
+def _fill(ax: Axes, x: Array, high: Array, low: Array, **names: Any) -> None:
+    kept = np.union1d(peaks(x, high), peaks(x, low))
+    ax.fill_between(x[kept], high[kept], low[kept], facecolor=colours.BAND, linewidth=0, zorder=0.3, **names)
 
 
 def _cavities(ax: Axes, path: Path, as_head: bool) -> None:
@@ -161,8 +166,7 @@ def _cavities(ax: Axes, path: Path, as_head: bool) -> None:
 
 def _runs(path: Path, chosen: np.ndarray) -> Array:
     """The `x` of the first and last point in each run of chosen points."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    return np.column_stack([path.x[edges[::2]], path.x[edges[1::2] - 1]])
+    return path.x[true_runs(chosen) - [0, 1]]
 
 
 def _slack(ax: Axes, path: Path) -> None:

@@ -9,6 +9,7 @@ from network.declare.table import Array
 from scenarios.declare.display import Unit
 from scenarios.report import colours
 from scenarios.report.plots.thin import thin
+from scenarios.report.sections.cells import capital
 from scenarios.report.sketch import Sketch
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def line(ax: Axes, x: Array, y: Array, label: str, linewidth: float = 1.3, **sty
 
 
 def titled(quantity: str, unit: Unit) -> str:
-    return quantity[:1].upper() + quantity[1:] + (f" ({unit.label})" if unit.label else "")
+    return capital(quantity) + (f" ({unit.label})" if unit.label else "")
 
 
 def legend_entries(ax: Axes) -> list[tuple[Any, str]]:

@@ -15,6 +15,7 @@ from scenarios.report.blocks import Chart, Plot
 from scenarios.report.outline import Outline
 from scenarios.report.path import names_of, station_flow, station_names
 from scenarios.report.plots.in_time import against_time, histories_of, series_of
+from scenarios.report.sections.cells import capital
 from transient.results.stream import file_behind
 
 Series = Mapping[str, Array]
@@ -101,8 +102,7 @@ class Histories:
             if dimension not in ("node", "link", "probe"):
                 about, series = self.result[variable].attrs, self._by_station(series_of(self.result, variable))
                 kind, what = dimension.replace("_", " "), about["long_name"]
-                caption = what if kind in what.replace("-", " ") else f"{kind} {what}"
-                caption = caption[0].upper() + caption[1:]
+                caption = capital(what if kind in what.replace("-", " ") else f"{kind} {what}")
                 unit = self.shown.for_si(about["units"])
                 floor = np.unique(self.result[_FLOORS[variable]].values) if variable in _FLOORS else None
                 if floor is not None and len(floor) > 1:  # nothing would tell whose each is

@@ -43,7 +43,10 @@ def findings_blocks(findings: list[Finding], caption: str) -> list[Block]:
 
 def _margins(outcome: Outcome, limits: list[str], shown: Display) -> list[str | Judged]:
     worst = {each.limit: each for each in sorted(outcome.checks, key=lambda c: (severity(c), c.margin), reverse=True)}
-    cells = {name: Judged(margin_text(check, shown), check.holds) for name, check in worst.items()}
+    cells = {
+        name: Judged(margin_text(check.margin, check.units, check.verdict, shown), check.holds)
+        for name, check in worst.items()
+    }
     return [cells.get(limit, NOTHING) for limit in limits]
 
 

@@ -38,10 +38,9 @@ def time_above_rating(run: RunResults) -> list[Block]:
     beyond = _beyond_the_runs(run)
     if rows:
         columns = "Scenario", "Where", "Peak there", capital(shown.rating), "Time above", "Longest spell"
-        caption = (
-            "At the place where it lasts longest, within the scenario's duration. The other scenarios never exceed it."
-        )
-        caption = caption if len(rows) < len(results) and not beyond else caption.rpartition(" The other")[0]
+        caption = "At the place where it lasts longest, within the scenario's duration."
+        if len(rows) < len(results) and not beyond:
+            caption += " The other scenarios never exceed it."
         blocks.append(ReportTable(columns, rows, caption, "<<>"))
     elif not beyond:
         blocks.append(Paragraph(f"No scenario takes the pressure above the {shown.rating}."))

@@ -96,7 +96,7 @@ def envelopes(run: RunResults, marks: SystemMarks) -> ReportSection:
     if len(drawn) > _MOST_OVERLAID:
         drawn, which = [name for name in governing(run) if name in results], "in any scenario and in those that govern"
     draw = partial(overlay, steady, results, drawn, units=case.units, surge_allowance=case.limits.surge_allowance)
-    beyond = _not_in_curves(run, beyond_envelopes(run, results if which == "in each scenario" else drawn))
+    beyond = _not_in_curves(run, beyond_envelopes(run, drawn))
     captions = {True: f"{_HEAD}, {which}.{path_note(Path(steady, case.units))}", False: f"{_PRESSURE}, {which}."}
     blocks = [
         Chart(partial(_marked, partial(draw, as_head=as_head), marks, run, list(results), as_head), caption + beyond)

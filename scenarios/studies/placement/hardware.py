@@ -13,6 +13,7 @@ from network.declare.table import Array
 from network.errors import InputError, SolverError
 from network.notes import Figure, Note
 from network.piping.pipe import length_of, start_chainage
+from network.runs import true_runs
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import SAME_PLACE, route_ends
@@ -76,9 +77,7 @@ def _overloaded(
             along = np.interp(grid, of["chainage"].values[own], wanted[own], left=0.0, right=0.0)
             needed, over = np.maximum(needed, along), np.fmax(over, along / of["maop"].values[own][0])
     found: list[tuple[float, float, float]] = []
-    for first, after in (
-        np.flatnonzero(np.diff(over > 1 / _RESERVE, prepend=False, append=False)).reshape(-1, 2).tolist()
-    ):
+    for first, after in true_runs(over > 1 / _RESERVE).tolist():
         if over[first:after].max() > 1:
             low, high = step * math.floor(grid[first] / step), step * math.ceil(grid[after - 1] / step + 1e-9)
             stretch = max(low, start), min(high, end), _rounded_up(needed[first:after].max())

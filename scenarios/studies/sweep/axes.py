@@ -49,6 +49,11 @@ def _viscosity(case: CaseSpec, found: Target, parameter: SweepParameter) -> Targ
     return target(case.fluid, ("fluid", "dynamic_viscosity")) if is_dynamic else found
 
 
+def _targets(case: CaseSpec, parameter: SweepParameter) -> tuple[Target, ...]:
+    found = [_viscosity(case, each, parameter) for path in parameter.path for each in find(case, path)]
+    return tuple({each.place: each for each in found}.values())
+
+
 def _reader(targets: tuple[Target, ...], factor: bool) -> Quantity | None:
     """Without bounds: a value beyond them fails its own member only."""
     if factor:
@@ -119,8 +124,7 @@ def axes_of(case: CaseSpec, sweep: Sweep) -> list[Axis]:
     for name, parameter in sweep.parameters.items():
         key = "path"
         try:
-            found = [_viscosity(case, each, parameter) for path in parameter.path for each in find(case, path)]
-            targets = tuple({each.place: each for each in found}.values())
+            targets = _targets(case, parameter)
             reader = _reader(targets, parameter.factor)
             key = law_of(parameter)
             values = _values(name, sweep, reader, case)
@@ -142,8 +146,7 @@ def with_units(case: CaseSpec, sweep: Sweep) -> Sweep:
 
     def written(parameter: SweepParameter) -> SweepParameter:
         try:
-            targets = tuple(_viscosity(case, each, parameter) for path in parameter.path for each in find(case, path))
-            reader = _reader(targets, parameter.factor)
+            reader = _reader(_targets(case, parameter), parameter.factor)
         except InputError:  # the sweep says so when it is run
             return parameter
         if reader is None or not (unit := reader.kind.si):
