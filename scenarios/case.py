@@ -134,7 +134,7 @@ class Run(RunResults, Answer):
 
 def as_run(results: RunResults) -> Run:
     """Every variant of a `Case` is one too."""
-    return Run(cast(Case, results.case), results.steady, results.scenarios, results.verification)
+    return Run(cast(Case, results.case), results.steady, results.scenarios, results.verification, results.margin_use)
 
 
 def load(path: str | Path) -> Case:

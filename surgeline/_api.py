@@ -30,7 +30,7 @@ from scenarios.declare.line.station import Station
 from scenarios.declare.presentation import Project, Units
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check
-from scenarios.evaluation.run import Verification
+from scenarios.evaluation.run import MarginUse, UncertainFigure, Verification
 from scenarios.studies.analysis import Analysis
 from scenarios.studies.assess.forces.answer import assess_forces
 from scenarios.studies.assess.reliability.answer import assess_reliability
@@ -62,5 +62,17 @@ class _ListingFields(str):
         return with_fields(self, kind)
 
 
-for _kind in (Analysis, Check, Comparison, Note, Outcome, Placement, Run, Sizing, Verification):
+for _kind in (
+    Analysis,
+    Check,
+    Comparison,
+    Note,
+    Outcome,
+    Placement,
+    Run,
+    Sizing,
+    Verification,
+    MarginUse,
+    UncertainFigure,
+):
     _kind.__doc__ = _ListingFields(_kind.__doc__)

@@ -26,9 +26,9 @@ __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Ch
     'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
     'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
     'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank',
-    'SurgelineError', 'Units', 'Valve', 'Verification', 'assess_forces', 'assess_reliability', 'assess_resonance',
-    'assess_vibration', 'compare', 'design_tracing', 'find_dose', 'find_preheat', 'fit_properties', 'load',
-    'place', 'size', 'solve_waxy_flow', 'sweep']
+    'SurgelineError', 'Units', 'Valve', 'Verification', 'MarginUse', 'UncertainFigure', 'assess_forces',
+    'assess_reliability', 'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose',
+    'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path | dict[str, Any]
@@ -38,7 +38,7 @@ class Check:
     """One limit at its worst place and time. Values are SI, and pressures gauge."""
     limit: str
     """`maop`, `surge`, `min_pressure`, `suction`, `vapour`, `collapse`, `throughput`, `standstill`, `pump_curve`,
-    `protection`, `pulsation` or `pressure_range`, or a device's own.
+    `protection`, `damper_stop`, `pulsation` or `pressure_range`, or a device's own.
     """
     holds: bool
     """Whether the limit is known to be kept."""
@@ -68,6 +68,12 @@ class Check:
     """Whether it is of the state in which a scenario ends."""
     position: TrainPosition | None = ...
     """Of a train of batches: where it stands when this limit is at its worst."""
+    condition: str | None = ...
+    """The one under which it is worst, or `base` for the case as it stands. None if the case has no conditions."""
+    build: tuple[tuple[str, float], ...] = ...
+    """The uncertain figures that are not at their usual value here, each with its place in its range, from −1 to 1."""
+    usual_margin: float | None = ...
+    """With every figure at its usual value, where the `build` has others."""
     @property
     def verdict(self) -> Literal['holds', 'broken', 'not_established']:
         """`holds`, `broken` or `not_established`."""
@@ -88,6 +94,16 @@ class Kind:
     is_chosen: bool = ...
     @property
     def example(self) -> str: ...
+
+@dataclasses.dataclass(frozen=True)
+class MarginUse:
+    """What takes up the margin of the limit that the tolerances press hardest."""
+    scenario: str | None
+    """None for the steady state."""
+    check: Check
+    """In its worst build."""
+    figures: tuple[UncertainFigure, ...]
+    """The one that takes most comes first."""
 
 @dataclasses.dataclass(frozen=True)
 class Note:
@@ -117,6 +133,8 @@ class Outcome:
     """Why the solver failed, if it did. The result then ends there."""
     position: TrainPosition | None = ...
     """Of a train of batches, in the result. It is the worst, but each check is at its own worst."""
+    conditions: Mapping[str, tuple[Check, ...]] = ...
+    """The checks under each of the case's conditions, and under `base`. Empty if it has none."""
     @property
     def verdict(self) -> Literal['holds', 'broken', 'not_established']:
         """`holds`, `broken` or `not_established`."""
@@ -138,6 +156,8 @@ class RunResults:
     """Each scenario, by name."""
     verification: Mapping[str, Verification] = ...
     """The scenarios again on a finer grid, if that was asked for."""
+    margin_use: MarginUse | None = ...
+    """None unless the case has tolerances, and they change a margin."""
     @property
     def verdict(self) -> Literal['holds', 'broken', 'not_established']:
         """`holds`, `broken` or `not_established`, on the finer grid too."""
@@ -164,6 +184,18 @@ class TableFile:
     """A file's path, and the keys beside it that say how to read it."""
     path: Path
     options: Mapping[str, Any] = ...
+
+@dataclasses.dataclass(frozen=True)
+class UncertainFigure:
+    """A guess, or a figure with a tolerance."""
+    name: str
+    """In words."""
+    span: str
+    """Its range, in words."""
+    is_guess: bool
+    """Whether Surgeline supplied it."""
+    takes: float
+    """The margin that would be gained if it had its usual value, in the units of the check."""
 
 @dataclasses.dataclass(frozen=True)
 class Verification:
@@ -320,10 +352,18 @@ class CaseSpec(Declaration, frozen=True):
     """How the limits are applied."""
     scenarios: dict[str, Scenario] = ...
     """Transients, by name. With none, the steady state is held for 60 s as `main`."""
+    conditions: dict[str, dict[str, Any]] = ...
+    """Further operating conditions by name, each as new values at dotted paths, such as `fluid.viscosity: 40 cSt`.
+    Each is judged as well as the case itself.
+    """
+    tolerances: Literal['none', 'standard'] | dict[str, str | float | tuple[str | float, str | float]] | None = ...
+    """How far figures may be out, by kind or by dotted path, such as `wave_speed: 5 %`; or `standard`. `size` and
+    `place` add the standard ones. With `none` there are none, and each guess has its usual value.
+    """
     sizing: dict[str, SizeSearch] = ...
     """Ranges, candidates and prices for `size`, by the name of what is sized. Other commands ignore it."""
     placement: PlacementSearch = ...
-    """Operating conditions, candidate sites and the operating procedure for `place`. Other commands ignore it."""
+    """Candidate sites and the operating procedure for `place`. Other commands ignore it."""
     sweep: Sweep | None = ...
     """The parameters that `sweep` varies. Other commands ignore it."""
     preheat: PreheatSearch | None = ...
@@ -592,6 +632,8 @@ class Limits(Declaration, frozen=True):
     pump_curve : True or False; optional
         Whether pumps must run between the ends of their curves in normal running. By default only `place` asks
         that.
+    damper_stop : True or False; optional
+        Whether a damper must stay off its outer stop in a transient. By default only `size` and `place` ask that.
     pulsation : pressure in Pa (more than 0); optional
         The most by which a displacement pump or a cycling demand may make the pressure swing, from peak to peak.
     relative_pulsation : number (more than 0, at most 1); optional
@@ -607,13 +649,15 @@ class Limits(Declaration, frozen=True):
     """Whether a `line` that is shut in and full must keep its MAOP, as it must by default."""
     pump_curve: bool | None = ...
     """Whether pumps must run between the ends of their curves in normal running. By default only `place` asks that."""
+    damper_stop: bool | None = ...
+    """Whether a damper must stay off its outer stop in a transient. By default only `size` and `place` ask that."""
     pulsation: float | None = ...
     """The most by which a displacement pump or a cycling demand may make the pressure swing, from peak to peak. [Pa]"""
     relative_pulsation: float | None = ...
     """The same as a share of the mean absolute pressure at each place. `pulsation: 2 %` gives this too."""
     def __init__(self, *, surge_allowance: float | str = 1.1, vapour_margin: float | str = 0.0,
         slack: Literal['allowed', 'forbidden'] = 'forbidden', standstill: bool | None = None,
-        pump_curve: bool | None = None, pulsation: float | str | None = None,
+        pump_curve: bool | None = None, damper_stop: bool | None = None, pulsation: float | str | None = None,
         relative_pulsation: float | str | None = None) -> None: ...
 
 class Line(Declaration, frozen=True):
@@ -983,8 +1027,7 @@ class PlacementSearch(Declaration, frozen=True):
     Parameters
     ----------
     conditions : name → name → any value; optional
-        Further operating conditions by name, each as new values at dotted paths, such as `fluid.viscosity: 40
-        cSt`.
+        The same as the case's own `conditions`, which it adds to.
     sites : list of length in m; optional
         The only chainages where a station may be put. By default it may stand anywhere outside `keep_out`.
     reserve_factor : number (at least 1, at most 2); default `1`
@@ -999,7 +1042,7 @@ class PlacementSearch(Declaration, frozen=True):
         For ranking the remedies.
     """
     conditions: dict[str, dict[str, Any]] = ...
-    """Further operating conditions by name, each as new values at dotted paths, such as `fluid.viscosity: 40 cSt`."""
+    """The same as the case's own `conditions`, which it adds to."""
     sites: tuple[float, ...] = ...
     """The only chainages where a station may be put. By default it may stand anywhere outside `keep_out`. [m]"""
     reserve_factor: float = ...
@@ -1518,12 +1561,12 @@ class Station(Declaration, frozen=True):
         How many pumps it has.
     arrangement : `series`, `parallel`; default `series`
         In parallel, each pump has its own check valve.
-    check_valve : CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, closing_time,
+    check_valve : text or CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, closing_time,
             reverse_velocity, stays_shut); optional
-        The check valve after the pumps. Ideal by default.
-    bypass : CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, closing_time,
+        The check valve after the pumps: its keys, or its kind, such as `nozzle`.
+    bypass : text or CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, closing_time,
             reverse_velocity, stays_shut); optional
-        The check valve in the bypass. Ideal by default.
+        The check valve in the bypass, likewise.
     unit_bypass : True or False; default `False`
         Whether each of its pumps in series has a check valve round it, so that it can stand while the others run.
     discharge_valve : ValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, characteristic,
@@ -1564,9 +1607,9 @@ class Station(Declaration, frozen=True):
     arrangement: Literal['series', 'parallel'] = ...
     """In parallel, each pump has its own check valve."""
     check_valve: CheckValveSpec = ...
-    """The check valve after the pumps. Ideal by default."""
+    """The check valve after the pumps: its keys, or its kind, such as `nozzle`."""
     bypass: CheckValveSpec = ...
-    """The check valve in the bypass. Ideal by default."""
+    """The check valve in the bypass, likewise."""
     unit_bypass: bool = ...
     """Whether each of its pumps in series has a check valve round it, so that it can stand while the others run."""
     discharge_valve: ValveSpec | None = ...
@@ -1594,8 +1637,8 @@ class Station(Declaration, frozen=True):
     devices: dict[str, Pump | DisplacementPump | Valve | CheckValve | BackPressureValve | Damper | AirVessel | SurgeTank | FeedTank | AirValve | ReliefValve | RateOfRiseValve | RuptureDisc | Leak | PressureReducingValve | PressureSustainingValve | FlowControlValve | LossCurve] = ...
     """Dampers, relief valves and other side devices, each `at` its `suction` or `discharge`. They move with it."""
     def __init__(self, *, at: float | str | None = None, pump: PumpSpec | Keys | None = None, pumps: int = 1,
-        arrangement: Literal['series', 'parallel'] = 'series', check_valve: CheckValveSpec | Keys = ...,
-        bypass: CheckValveSpec | Keys = ..., unit_bypass: bool = False,
+        arrangement: Literal['series', 'parallel'] = 'series', check_valve: CheckValveSpec | str | Keys = ...,
+        bypass: CheckValveSpec | str | Keys = ..., unit_bypass: bool = False,
         discharge_valve: ValveSpec | Keys | None = None, min_suction: float | str | None = None,
         max_pressure: float | str | None = None, low_suction_trip: Trip | Keys | None = None,
         high_discharge_trip: Trip | Keys | None = None, trips_with: Mapping[str, float | str] = ...,
@@ -1902,15 +1945,21 @@ class Case(CaseSpec, frozen=True):
     path : list of text; optional
         Two or more nodes that the plotted profile passes. By default it is the line, or the longest way through.
     limits : Limits or a dict of its keys (surge_allowance, vapour_margin, slack, standstill, pump_curve,
-            pulsation, relative_pulsation); optional
+            damper_stop, pulsation, relative_pulsation); optional
         How the limits are applied.
     scenarios : name → Scenario or a dict of its keys; optional
         Transients, by name. With none, the steady state is held for 60 s as `main`.
+    conditions : name → name → any value; optional
+        Further operating conditions by name, each as new values at dotted paths, such as `fluid.viscosity: 40
+        cSt`. Each is judged as well as the case itself.
+    tolerances : `none`, `standard` or name → text or any value or list of text or any value; optional
+        How far figures may be out, by kind or by dotted path, such as `wave_speed: 5 %`; or `standard`. `size`
+        and `place` add the standard ones. With `none` there are none, and each guess has its usual value.
     sizing : name → SizeSearch or a dict of its keys; optional
         Ranges, candidates and prices for `size`, by the name of what is sized. Other commands ignore it.
     placement : PlacementSearch or a dict of its keys (conditions, sites, reserve_factor, procedure, settings,
             prices); optional
-        Operating conditions, candidate sites and the operating procedure for `place`. Other commands ignore it.
+        Candidate sites and the operating procedure for `place`. Other commands ignore it.
     sweep : Sweep or a dict of its keys (parameters, samples, seed); optional
         The parameters that `sweep` varies. Other commands ignore it.
     preheat : PreheatSearch or a dict of its keys (price_ratio, lowest, highest, months); optional
@@ -1940,12 +1989,14 @@ class Case(CaseSpec, frozen=True):
         pipe_defaults: PipeSpec | Keys = ..., groups: Mapping[str, Sequence[str]] = ...,
         controls: Mapping[str, PressureSwitch | Interlock | PressureController | Keys] = ...,
         probes: Mapping[str, Probe | Keys] = ..., path: Sequence[str] = ..., limits: Limits | Keys = ...,
-        scenarios: Mapping[str, Scenario | Keys] = ..., sizing: Mapping[str, SizeSearch | Keys] = ...,
-        placement: PlacementSearch | Keys = ..., sweep: Sweep | Keys | None = None,
-        preheat: PreheatSearch | Keys | None = None, dosing: DoseSearch | Keys | None = None,
-        tracing: Tracing | Keys | None = None, waxy_flow: WaxyFlow | Keys | None = None,
-        reliability: Reliability | Keys | None = None, vibration: Vibration | Keys | None = None,
-        resonance: Resonance | Keys | None = None, forces: Forces | Keys | None = None) -> None: ...
+        scenarios: Mapping[str, Scenario | Keys] = ..., conditions: Mapping[str, Mapping[str, Any]] = ...,
+        tolerances: Literal['none', 'standard'] | Mapping[str, str | float | Sequence[str | float]] | None = None,
+        sizing: Mapping[str, SizeSearch | Keys] = ..., placement: PlacementSearch | Keys = ...,
+        sweep: Sweep | Keys | None = None, preheat: PreheatSearch | Keys | None = None,
+        dosing: DoseSearch | Keys | None = None, tracing: Tracing | Keys | None = None,
+        waxy_flow: WaxyFlow | Keys | None = None, reliability: Reliability | Keys | None = None,
+        vibration: Vibration | Keys | None = None, resonance: Resonance | Keys | None = None,
+        forces: Forces | Keys | None = None) -> None: ...
     def steady(self, scenario: str | Scenario | None = None) -> xarray.Dataset:
         """The steady state, as a dataset in SI units.
 
@@ -1979,12 +2030,15 @@ class Case(CaseSpec, frozen=True):
         """Write a case file at `path` that loads as this case."""
 
 class CheckValveSpec(Capacity, frozen=True):
-    """A check valve without a place in the network: what a station's `check_valve` or `bypass` holds."""
+    """A check valve without a place in the network: what a station's `check_valve` or `bypass` holds.
+
+    A word such as `nozzle` stands for one with that `reverse_velocity`.
+    """
     closing_time: float | None = ...
     """The disc closes linearly over this time, from the moment that the flow reverses. [s]"""
-    reverse_velocity: Table | Literal['swing', 'dual_plate', 'nozzle'] | None = ...
+    reverse_velocity: Table | Literal['ideal', 'swing', 'dual_plate', 'nozzle'] | None = ...
     """The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration. Or the
-    typical one of a `swing`, `dual_plate` or `nozzle` valve.
+    typical one of a `swing`, `dual_plate` or `nozzle` valve; or `ideal`, for one that never slams.
     """
     stays_shut: bool = ...
     """Whether it stays shut for the rest of a run, once it has closed."""
@@ -3074,13 +3128,16 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         The greatest flow at which it may run steadily, at rated speed.
     motor_power : power in W (more than 0); optional
         The most shaft power that its motor may give steadily. Needs `efficiency` or `power`.
-    check_valve : True or False or CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv,
-            closing_time, reverse_velocity, stays_shut); default `False`
-        `true`, or a check valve's keys. It adds the node `NAME.outlet`, and after that the valve `NAME.check`.
+    check_valve : True or False or text or CheckValveSpec or a dict of its keys (diameter, loss_coefficient, kv,
+            cv, closing_time, reverse_velocity, stays_shut); default `False`
+        Its kind, such as `nozzle` or `ideal`; a check valve's keys; or `true`, which leaves its kind to be
+        guessed. It adds the node `NAME.outlet`, and after that the valve `NAME.check`.
     """
     type: Literal['pump'] = ...
     check_valve: bool | CheckValveSpec = ...
-    """`true`, or a check valve's keys. It adds the node `NAME.outlet`, and after that the valve `NAME.check`."""
+    """Its kind, such as `nozzle` or `ideal`; a check valve's keys; or `true`, which leaves its kind to be guessed.
+    It adds the node `NAME.outlet`, and after that the valve `NAME.check`.
+    """
     def __init__(self, *, from_: str, to: str, type: Literal['pump'] = 'pump', curve: TableLike | None = None,
         suter: TableLike | None = None, rated_flow: float | str | None = None, rated_head: float | str | None = None,
         speed: float | str | None = None, efficiency: TableLike | float | str | None = None,
@@ -3090,7 +3147,7 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         water_curve: bool = False, stages: int = 1, double_suction: bool = False,
         specific_speed: float | str | None = None, npsh_required: TableLike | float | str | None = None,
         min_flow: float | str | None = None, max_flow: float | str | None = None,
-        motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | Keys = False) -> None: ...
+        motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | str | Keys = False) -> None: ...
 
 class RuptureDisc(ReliefOutlet, frozen=True):
     """A disc that bursts at a set pressure, and from then on lets liquid out of the line as an orifice.
@@ -3118,6 +3175,8 @@ class RuptureDisc(ReliefOutlet, frozen=True):
         Of its opening once burst.
     discharge_coefficient : number (more than 0, at most 1); default `0.62`
         Cd in Q = Cd A √(2Δp/ρ), for the disc with its piping.
+    opening_time : time in s (at least 0); default `0`
+        From its burst until it is fully open.
     """
     type: Literal['rupture_disc'] = ...
     burst_pressure: float
@@ -3126,15 +3185,17 @@ class RuptureDisc(ReliefOutlet, frozen=True):
     """Of its opening once burst. [m]"""
     discharge_coefficient: float = ...
     """Cd in Q = Cd A √(2Δp/ρ), for the disc with its piping."""
+    opening_time: float = ...
+    """From its burst until it is fully open. [s]"""
     def __init__(self, *, at: str, type: Literal['rupture_disc'] = 'rupture_disc', pipe: str | None = None,
         back_pressure: float | str = 0.0, tank_volume: float | str | None = None, tank: str | None = None,
         continuous: bool = False, burst_pressure: float | str, diameter: float | str,
-        discharge_coefficient: float | str = 0.62) -> None: ...
+        discharge_coefficient: float | str = 0.62, opening_time: float | str = 0.0) -> None: ...
 
 class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
     """A valve that passes flow from `from` to `to` only.
 
-    With no other keys it is lossless, and shuts the moment the flow stops.
+    With no other keys it is lossless and shuts the moment the flow stops, but the verdict allows for a swing valve.
 
     A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
     A table is a list of rows, an array, or the path of a file.
@@ -3156,10 +3217,10 @@ class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
         Flow of water in US gal/min at a drop of 1 psi, when fully open.
     closing_time : time in s (more than 0); optional
         The disc closes linearly over this time, from the moment that the flow reverses.
-    reverse_velocity : table of `[deceleration in m/s2, velocity in m/s]` or `swing`, `dual_plate`, `nozzle`;
-            optional
+    reverse_velocity : table of `[deceleration in m/s2, velocity in m/s]` or `ideal`, `swing`, `dual_plate`,
+            `nozzle`; optional
         The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration. Or
-        the typical one of a `swing`, `dual_plate` or `nozzle` valve.
+        the typical one of a `swing`, `dual_plate` or `nozzle` valve; or `ideal`, for one that never slams.
     stays_shut : True or False; default `False`
         Whether it stays shut for the rest of a run, once it has closed.
     """
@@ -3167,7 +3228,7 @@ class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
     def __init__(self, *, from_: str, to: str, type: Literal['check_valve'] = 'check_valve',
         diameter: float | str | None = None, loss_coefficient: float | str | None = None,
         kv: float | str | None = None, cv: float | str | None = None, closing_time: float | str | None = None,
-        reverse_velocity: TableLike | Literal['swing', 'dual_plate', 'nozzle'] | None = None,
+        reverse_velocity: TableLike | Literal['ideal', 'swing', 'dual_plate', 'nozzle'] | None = None,
         stays_shut: bool = False) -> None: ...
 
 class LineBackPressureValve(_OnLine, BackPressureValveSpec, frozen=True):

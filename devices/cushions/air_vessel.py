@@ -19,6 +19,8 @@ from network.errors import InputError
 from network.notes import Figure, Note, warning
 from network.steady.state import SteadyState
 
+USUAL_GAS_FRACTION = 0.5
+
 
 class AirVessel(Housing):
     """A closed vessel beside the line, in which gas above the liquid cushions a surge and feeds a downsurge.
@@ -100,7 +102,7 @@ class AirVesselBehaviour(HousingBehaviour):
     def prepare(self, site: Site) -> PreparedDevice:
         keys = self.keys
         volume = resolved(keys.volume)
-        natural = keys.gas_volume or volume * resolved(keys.gas_fraction or 0.5)
+        natural = keys.gas_volume or volume * resolved(keys.gas_fraction or USUAL_GAS_FRACTION)
         values: dict[str, Any] = {"largest": volume, "allowed": volume * (1 - keys.reserve), "least_allowed": math.nan}
         if keys.precharge is not None:
             if (precharge := resolved(keys.precharge) + site.atmosphere) <= 0:

@@ -43,6 +43,7 @@ class DamperBehaviour(HousingBehaviour):
             Output("gas_volume_min", "volume_min", "m3", "smallest gas volume", history=False),
             Output("gas_volume_max", "volume_max", "m3", "largest gas volume", history=False),
             Output("gas_time_of_min", "time_of_min", "s", "time of the smallest gas volume", history=False),
+            Output("gas_time_of_max", "time_of_max", "s", "time of the largest gas volume", history=False),
             Output("gas_volume_allowed", "allowed", "m3", "smallest allowed gas volume", history=False),
             Output("gas_volume_natural", "natural", "m3", "natural gas volume", history=False),
             Output("gas_volume_stop", "largest", "m3", "gas volume at the outer stop", history=False),

@@ -18,7 +18,7 @@ from network.notes import Note
 from network.steady.state import SteadyState
 
 _ADIABATIC = 1.4  # of air and nitrogen
-_USUAL_EXPONENT = 1.2
+USUAL_EXPONENT = 1.2
 _HELD = 10.0  # Pa
 
 
@@ -83,7 +83,7 @@ class HousingBehaviour(Behaviour):
         """Its part of the record, for gas with this surface."""
         keys = self.keys
         values = {
-            "exponent": (keys.polytropic_exponent or _USUAL_EXPONENT) if keys.heat_transfer is None else _ADIABATIC,
+            "exponent": (keys.polytropic_exponent or USUAL_EXPONENT) if keys.heat_transfer is None else _ADIABATIC,
             "conductance": (_ADIABATIC - 1) * (keys.heat_transfer or 0.0) * surface * site.temperature,
             "atmosphere": site.atmosphere,
             "fill_pressure": math.nan if keys.fill_pressure is None else keys.fill_pressure,

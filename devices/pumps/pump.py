@@ -28,9 +28,9 @@ from network.solver.port import DRIVEN, ON_MOTOR
 if TYPE_CHECKING:
     from network.steady.state import SteadyState
 
-_USUAL_EFFICIENCY = 0.8
+USUAL_EFFICIENCY = 0.8
 _USUAL_SPEED = 100 * math.pi  # rad/s; only to judge whether viscosity matters
-_NOTABLE_EFFICIENCY, _THICKEST_WATER = 0.97, 2e-6
+_NOTABLE_EFFICIENCY, THICKEST_WATER = 0.97, 2e-6
 _HIGHEST_SPEED = 2.0  # of rated; more is a slip, such as a percentage without its sign
 ON_CURVE = 1.001  # of the last point's flow; a duty at that very point is on the curve
 _FAR_REVERSE = 0.5  # of rated flow or speed; see docs/four-quadrant-model.md
@@ -40,6 +40,7 @@ _BEYOND_MODELS = (
     "table, or stop the reverse flow with a check valve"
 )
 _WATER, _LEAST_EFFICIENCY = 998.2, 0.1
+_YES_OR_NO = {"true", "false", "yes", "no", "on", "off", "t", "f", "y", "n", "1", "0"}
 _FLOW = Column("flow", units.FLOW, ("q", "capacity", "discharge"))
 
 Efficiency = Annotated[
@@ -157,7 +158,7 @@ def specific_speed_of(pump: PumpSpec) -> float | None:
     """Of a pump with a curve. None without a speed."""
     if pump.specific_speed or pump.speed is None or pump.curve is None:
         return pump.specific_speed
-    flow, head = _rated_point(pump.curve, pump.rated_flow, pump.efficiency or _USUAL_EFFICIENCY, pump.power)
+    flow, head = _rated_point(pump.curve, pump.rated_flow, pump.efficiency or USUAL_EFFICIENCY, pump.power)
     return (
         families.specific_speed(pump.speed, flow / (1 + pump.double_suction), head / pump.stages) if head > 0 else None
     )
@@ -179,7 +180,7 @@ def _tabulated(suter: Table, flow: float, head: float, efficiency: float) -> Cha
 def _efficiency_from_power(pump: PumpSpec, pumped: float) -> float:
     """η = ρ g Q H/P at the rated point."""
     assert pump.curve is not None and pump.power is not None
-    flow, head = _rated_point(pump.curve, pump.rated_flow, _USUAL_EFFICIENCY, pump.power)
+    flow, head = _rated_point(pump.curve, pump.rated_flow, USUAL_EFFICIENCY, pump.power)
     density = pump.power_density or (_WATER if pump.water_curve else pumped)
     found = density * GRAVITY * flow * head / float(piecewise.evaluate(piecewise.smooth(*pump.power.columns), flow))
     if not _LEAST_EFFICIENCY <= found <= 1:
@@ -189,7 +190,7 @@ def _efficiency_from_power(pump: PumpSpec, pumped: float) -> float:
 
 def given_characteristic(pump: PumpSpec, density: float | None = None) -> Characteristic:
     """From its curve or its table, with no correction for viscosity. Only with a `density` does `power` count whole."""
-    efficiency = pump.efficiency or _USUAL_EFFICIENCY
+    efficiency = pump.efficiency or USUAL_EFFICIENCY
     if pump.curve is None:
         return _tabulated(pump.suter, pump.rated_flow, pump.rated_head, efficiency)
     if pump.power is not None and density:
@@ -208,7 +209,13 @@ def curve_ends(pump: PumpSpec) -> tuple[float, float]:
     return (0.0, 2 * float(flows[0])) if len(flows) == 1 else (float(flows[0]), float(flows[-1]))
 
 
-def _correction(pump: PumpSpec, site: Site) -> viscous.Correction:
+def inertia_of(pump: PumpSpec, rated_power: float) -> float:
+    """As given, or else estimated. It leaves out the flywheel."""
+    speed = pump.speed or _USUAL_SPEED
+    return pump.inertia or (pump.gd2 or 0.0) / 4 or pump_inertia(rated_power, speed) + motor_inertia(rated_power, speed)
+
+
+def viscous_correction(pump: PumpSpec, site: Site) -> viscous.Correction:
     """A non-Newtonian liquid is taken as sheared at the shaft's angular speed."""
     water, speed = given_characteristic(pump), pump.speed or _USUAL_SPEED
     viscosity = site.kinematic_viscosity(speed)
@@ -218,7 +225,7 @@ def _correction(pump: PumpSpec, site: Site) -> viscous.Correction:
 def characteristic_at(pump: PumpSpec, site: Site) -> Characteristic:
     """On the liquid at its suction."""
     given = given_characteristic(pump, site.density)
-    return viscous.corrected(given, _correction(pump, site)) if pump.water_curve else given
+    return viscous.corrected(given, viscous_correction(pump, site)) if pump.water_curve else given
 
 
 class Pump(PumpSpec, InlineDevice):
@@ -228,8 +235,11 @@ class Pump(PumpSpec, InlineDevice):
     """
 
     type: Literal["pump"] = "pump"
-    check_valve: Annotated[bool | CheckValveSpec, Either(lambda value: isinstance(value, bool | str))] = False
-    """`true`, or a check valve's keys. It adds the node `NAME.outlet`, and after that the valve `NAME.check`."""
+    check_valve: Annotated[bool | CheckValveSpec, Either(lambda value: str(value).lower() in _YES_OR_NO)] = False
+    """Its kind, such as `nozzle` or `ideal`; a check valve's keys; or `true`, which leaves its kind to be guessed.
+
+    It adds the node `NAME.outlet`, and after that the valve `NAME.check`.
+    """
 
 
 class PumpBehaviour(Behaviour):
@@ -300,7 +310,7 @@ class PumpBehaviour(Behaviour):
             "ratchet": keys.non_reverse,
         }
         if keys.speed is not None:
-            values["run_down"] = (self._inertia(power, keys.speed) + resolved(keys.flywheel)) * keys.speed**2 / power
+            values["run_down"] = (inertia_of(keys, power) + resolved(keys.flywheel)) * keys.speed**2 / power
         if keys.motor_torque is not None:
             values |= {"motor": linear(*keys.motor_torque.columns), "motor_rows": len(keys.motor_torque) - 1}
         return PreparedDevice(rotor.PUMP, values | self._limits(site))
@@ -316,11 +326,6 @@ class PumpBehaviour(Behaviour):
 
     def _is_beyond_curve(self, record: Any) -> bool:
         return bool(record["speed"] > 0 and record["flow"] > ON_CURVE * curve_ends(self.keys)[1] * record["speed"])
-
-    def _inertia(self, power: float, speed: float) -> float:
-        return (
-            self.keys.inertia or (self.keys.gd2 or 0.0) / 4 or pump_inertia(power, speed) + motor_inertia(power, speed)
-        )
 
     def _model_note(self, name: str, flow: float, head: float) -> Note:
         speed, rated = specific_speed_of(self.keys) or 0.0, {"flow": Figure(flow, "m³/h"), "head": Figure(head, "m")}
@@ -347,15 +352,15 @@ class PumpBehaviour(Behaviour):
             notes.append(warning("beyond_curve", name, text))
         if keys.efficiency is None and keys.power is None:
             text = "efficiency is not given; {efficiency} is assumed"
-            notes.append(assumption("efficiency_assumed", name, text, efficiency=Figure(_USUAL_EFFICIENCY)))
+            notes.append(assumption("efficiency_assumed", name, text, efficiency=Figure(USUAL_EFFICIENCY)))
         if keys.speed is not None and keys.inertia is None and keys.gd2 is None:
             text = "inertia is estimated as {inertia} (Thorley; scatter −50 % to +100 %)"
-            inertia = Figure(self._inertia(values["rated_power"], keys.speed), "kg·m²", ".3g")
+            inertia = Figure(inertia_of(keys, values["rated_power"]), "kg·m²", ".3g")
             notes.append(assumption("inertia_estimated", name, text, inertia=inertia))
-        by = _correction(keys, steady.site(keys.from_))
+        by = viscous_correction(keys, steady.site(keys.from_))
         if keys.water_curve:
             notes += [by.note("water_curve_corrected", name, "its water curve is corrected"), *by.beyond_range(name)]
-        elif by.efficiency < _NOTABLE_EFFICIENCY and by.viscosity > _THICKEST_WATER:
+        elif by.efficiency < _NOTABLE_EFFICIENCY and by.viscosity > THICKEST_WATER:
             text = "its curve is used as given; if it is for water, `water_curve` would correct it"
             notes.append(by.note("curve_not_corrected", name, text if keys.speed else f"{text} at 3000 rpm"))
         return notes

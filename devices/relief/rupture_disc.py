@@ -1,14 +1,15 @@
 """A rupture disc, which bursts once and stays open."""
 
+import math
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
 from devices.relief import vent
 from devices.relief.outlet import Outlet, OutletBehaviour
 from devices.valves.capacity import bore_resistance
-from network.declare.quantities import Bore, Pressure, Quantity
+from network.declare.quantities import Bore, Pressure, Quantity, Time
 from network.equipment import PreparedDevice, Site
 from network.notes import Figure, Note, warning
 from network.steady.state import SteadyState
@@ -24,6 +25,8 @@ class RuptureDisc(Outlet):
     """Of its opening once burst."""
     discharge_coefficient: Annotated[float, Quantity(above=0, most=1)] = 0.62
     """Cd in Q = Cd A √(2Δp/ρ), for the disc with its piping."""
+    opening_time: Time = 0.0
+    """From its burst until it is fully open."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -47,7 +50,11 @@ class RuptureDiscBehaviour(OutletBehaviour):
 
     def prepare(self, site: Site) -> PreparedDevice:
         resistance = bore_resistance(self.keys.diameter) / self.keys.discharge_coefficient**2
-        return self._venting(site, resistance, {"set_pressure": self.keys.burst_pressure, "bursts": True})
+        values = {"set_pressure": self.keys.burst_pressure, "bursts": True, "opening_time": self.keys.opening_time}
+        return self._venting(site, resistance, values)
+
+    def response_time(self, record: Any, drives: set[int]) -> float:
+        return self.keys.opening_time or math.inf
 
     def notes(self, name: str, steady: SteadyState) -> list[Note]:
         notes, working = super().notes(name, steady), steady.pressure(self.keys.at)

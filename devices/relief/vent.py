@@ -100,7 +100,7 @@ def _stroke(me: Any, port: Any) -> _Stroke:
             opens = min(opens, me.reference + me.rate * port.dt + me.threshold)
     # In the step in which it bursts, a disc is an ideal valve, so that a mere trial pressure cannot burst it.
     if me.bursts and (me.lift > 0 or port.setting > 0):
-        least = 1.0
+        least = most
     elif me.bursts and port.dt == 0:
         opens = math.inf
     opens = max(opens - me.back_pressure, LEAST_BAND)
@@ -159,7 +159,7 @@ def _commit(me: Any, port: Any) -> None:
     stroke, flow = _stroke(me, port), port.flow / me.capacity
     # From the flow, since a narrow band would magnify the round-off in the pressure.
     lift = _lift_at_flow(me, stroke, flow)[0] if port.mode == _VENTING and flow >= _NO_FLOW else stroke.least
-    me.lift = 0.0 if lift < SHUT else 1.0 if me.bursts else lift
+    me.lift = 0.0 if lift < SHUT else stroke.most if me.bursts else lift
     me.reference = min(port.p_from, me.reference + me.rate * port.dt) if port.dt > 0 else port.p_from
     tally(me, port)
     if me.lift > 0 and me.reported == 0:

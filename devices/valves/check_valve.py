@@ -109,15 +109,25 @@ _Dynamic = Annotated[
 
 
 class CheckValveSpec(Capacity):
-    """A check valve without a place in the network: what a station's `check_valve` or `bypass` holds."""
+    """A check valve without a place in the network: what a station's `check_valve` or `bypass` holds.
+
+    A word such as `nozzle` stands for one with that `reverse_velocity`.
+    """
 
     closing_time: Duration | None = None
     """The disc closes linearly over this time, from the moment that the flow reverses."""
-    reverse_velocity: Annotated[_Dynamic | CheckValveKind, TABLE_OR_VALUE] | None = None
+    reverse_velocity: Annotated[_Dynamic | Literal["ideal", CheckValveKind], TABLE_OR_VALUE] | None = None
     """The maker's dynamic characteristic: the reverse velocity at which it seats, against the deceleration. Or the
-    typical one of a `swing`, `dual_plate` or `nozzle` valve."""
+    typical one of a `swing`, `dual_plate` or `nozzle` valve; or `ideal`, for one that never slams."""
     stays_shut: bool = False
     """Whether it stays shut for the rest of a run, once it has closed."""
+
+    _takes_text = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_kind(cls, data: Any) -> Any:
+        return {"reverse_velocity": data} if isinstance(data, str) else data
 
     @model_validator(mode="after")
     def _one_lag(self) -> Self:
@@ -131,10 +141,12 @@ class CheckValveSpec(Capacity):
 class CheckValve(CheckValveSpec, InlineDevice):
     """A valve that passes flow from `from` to `to` only.
 
-    With no other keys it is lossless, and shuts the moment the flow stops.
+    With no other keys it is lossless and shuts the moment the flow stops, but the verdict allows for a swing valve.
     """
 
     type: Literal["check_valve"] = "check_valve"
+
+    _takes_text = False
 
 
 class CheckValveBehaviour(Behaviour):
@@ -153,7 +165,7 @@ class CheckValveBehaviour(Behaviour):
             "closing_time": keys.closing_time or 0.0,
             "latches": keys.stays_shut,
         }
-        if keys.reverse_velocity is not None:
+        if keys.reverse_velocity not in (None, "ideal"):
             rows = self._dynamic(diameter)
             table = linear(*(rows if rows[0, 0] == 0 else np.vstack([[0, 0], rows])).T)
             values |= {"velocities": table, "rows": len(table)}
@@ -165,14 +177,14 @@ class CheckValveBehaviour(Behaviour):
         return np.column_stack([_DECELERATIONS, reverse_velocity(str(given), diameter, _DECELERATIONS)])
 
     def notes(self, name: str, steady: SteadyState) -> list[Note]:
-        if not isinstance(kind := self.keys.reverse_velocity, str):
+        if not isinstance(kind := self.keys.reverse_velocity, str) or kind == "ideal":
             return []
         text = "the typical dynamic curve of a {kind} check valve stands in for the maker's; slams may differ twofold"
         return [assumption("typical_check_valve_curve", name, text, kind=kind.replace("_", "-"))]
 
     def response_time(self, record: Any, drives: set[int]) -> float:
         """With a dynamic characteristic, the time that reverse flow takes to build up in a hard deceleration."""
-        if self.keys.reverse_velocity is None:
+        if self.keys.reverse_velocity in (None, "ideal"):
             return self.keys.closing_time or math.inf
         rows = self._dynamic(math.sqrt(4 * record["area"] / math.pi))
         deceleration, velocity = rows[

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from devices.base import behaviour
 from devices.cushions.housing import Housing
@@ -184,6 +184,22 @@ def model_of(case: CaseSpec) -> Model:
         with located(case):
             known.model = _assemble(case)
     return known.model
+
+
+def varied(case: _Case, changes: Mapping[Any, Any]) -> _Case:
+    """As `Case.updated`. It shares the case's steady states and grids, wherever the changes leave them as they are."""
+    if not changes:
+        return case
+    variant = case.updated(changes)
+    if (model := derived(case).model) is None:
+        return variant
+    # Whole scenarios are left out, since a model's notes depend on whether there are any.
+    places = (path.split(".") if isinstance(path, str) else path for path in changes)
+    if all(place[0] in ("scenarios", "limits") and place[1:] for place in places):
+        derived(variant).model = model
+    else:
+        model_of(variant).kin.append(model)
+    return variant
 
 
 def fitted_for(case: _Case, scenario: str | Scenario | None) -> _Case:

@@ -1,7 +1,7 @@
 """The keys of a case: the system, its limits, its scenarios and what it asks of each study."""
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Hashable, Mapping
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, field_validator, model_serializer, model_validator
 
@@ -21,6 +21,7 @@ from scenarios.declare.limits import Limits
 from scenarios.declare.line.line import Line, TrainPosition
 from scenarios.declare.line.throughput import StatedFlow, needs_working_days, volume_flow
 from scenarios.declare.presentation import Project, Units
+from scenarios.declare.tolerances import Tolerances
 from scenarios.readers.document import Document
 from scenarios.readers.epanet.changes import Overlay, own_keys, place_of, without_supplied
 from scenarios.readers.epanet.keys import Epanet
@@ -52,6 +53,9 @@ class Derived:
         self.model: Model | None = None
         self.document: Document | None = None
         self.positions: dict[TrainPosition, CaseSpec] = {}  # of its batches
+        self.conditions: dict[str, CaseSpec] = {}
+        self.known: dict[Hashable, Any] = {}  # its uncertain figures, and its builds
+        self.built: tuple[CaseSpec, Any] | None = None  # the case and the build from which this one was made
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Derived)
@@ -103,10 +107,20 @@ class CaseSpec(Declaration):
     """How the limits are applied."""
     scenarios: dict[Name, Scenario] = {}
     """Transients, by name. With none, the steady state is held for 60 s as `main`."""
+    conditions: dict[Name, dict[str, Any]] = {}
+    """Further operating conditions by name, each as new values at dotted paths, such as `fluid.viscosity: 40 cSt`.
+
+    Each is judged as well as the case itself.
+    """
+    tolerances: Tolerances | None = None
+    """How far figures may be out, by kind or by dotted path, such as `wave_speed: 5 %`; or `standard`.
+
+    `size` and `place` add the standard ones. With `none` there are none, and each guess has its usual value.
+    """
     sizing: dict[Name, SizeSearch] = {}
     """Ranges, candidates and prices for `size`, by the name of what is sized. Other commands ignore it."""
     placement: PlacementSearch = Field(default_factory=PlacementSearch)
-    """Operating conditions, candidate sites and the operating procedure for `place`. Other commands ignore it."""
+    """Candidate sites and the operating procedure for `place`. Other commands ignore it."""
     sweep: Sweep | None = None
     """The parameters that `sweep` varies. Other commands ignore it."""
     preheat: PreheatSearch | None = None
@@ -172,6 +186,8 @@ class CaseSpec(Declaration):
             raise InputError("needs two or more nodes", ("path",))
         if self.limits.standstill and self.line is None:
             raise InputError("goes with a `line`", ("limits", "standstill"))
+        for name in self.conditions.keys() & self.placement.conditions.keys():
+            raise InputError("`placement.conditions` has this name too", ("conditions", name))
         self.__dict__.update(under_atmosphere(given_keys(self), self.atmosphere))
         self._resolve_throughputs()
         return self
@@ -205,18 +221,7 @@ class CaseSpec(Declaration):
 
         `changes` gives them by dotted paths, such as `{"line.stations.PS2.at": "80 km"}`. A bare number is SI.
         """
-        overlay = overlay_of(self)
-        places = {variants.resolve(self, place_of(overlay, path)): new for path, new in changes.items()}
-        if ("line", "throughput") in places and not any(
-            map(needs_working_days, (places["line", "throughput"], self.dosing and self.dosing.throughput))
-        ):
-            places = {("line", "working_days"): None} | places  # they went with the throughput that is replaced
-        if overlay and any(place[0] in _SUPPLIERS for place in places):
-            touched = {place[0] for place in places}
-            places = {at: keys for at, keys in own_keys(overlay).items() if at[1:] or at[0] not in touched} | places
-        variant = variants.updated(self, places)
-        derived(variant).document = self._derived.document
-        return variant
+        return changed(self, changes)
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy in which the keys given as `changes` are replaced whole."""
@@ -224,6 +229,28 @@ class CaseSpec(Declaration):
             kept = {at: keys for at, keys in own_keys(overlay).items() if at[0] not in changes}
             return variants.updated(self, kept | {(key,): new for key, new in changes.items()})
         return super().replace(**changes)
+
+
+_Case = TypeVar("_Case", bound=CaseSpec)
+
+
+def place_in(case: CaseSpec, path: str | Place) -> Place:
+    return variants.resolve(case, place_of(overlay_of(case), path))
+
+
+def changed(case: _Case, changes: Mapping[Any, Any], **context: Any) -> _Case:
+    """As `Case.updated`. A `folder` is where the paths of new tables start."""
+    overlay, places = overlay_of(case), {place_in(case, path): new for path, new in changes.items()}
+    if ("line", "throughput") in places and not any(
+        map(needs_working_days, (places["line", "throughput"], case.dosing and case.dosing.throughput))
+    ):
+        places = {("line", "working_days"): None} | places  # they went with the throughput that is replaced
+    if overlay and any(place[0] in _SUPPLIERS for place in places):
+        touched = {place[0] for place in places}
+        places = {at: keys for at, keys in own_keys(overlay).items() if at[1:] or at[0] not in touched} | places
+    variant = variants.updated(case, places, **context)
+    derived(variant).document = derived(case).document
+    return variant
 
 
 def running_flow(case: CaseSpec, throughput: float) -> float:

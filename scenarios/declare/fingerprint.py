@@ -7,6 +7,7 @@ from typing import Any
 from network.fluid import is_water
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.display import units_to_write
+from scenarios.declare.written import written
 from scenarios.readers.text import read_bytes
 
 _NOT_INPUTS = ("format", "title", "project", "units")  # they change no result
@@ -20,7 +21,7 @@ def _digest(content: bytes) -> str:
 def inputs_of(case: CaseSpec, *, in_own_units: bool = False) -> dict[str, Any]:
     """A long table and an EPANET file stand there as their own checksums, wherever they were read from."""
     context = {"in_brief": True, "kinds": units_to_write(case.units, is_water(case.fluid)) if in_own_units else {}}
-    data = case.model_dump(mode="json", exclude_unset=True, context=context)
+    data = written(case, context)
     if case.epanet:
         keys = data["epanet"] if isinstance(data["epanet"], dict) else {}
         content = read_bytes(case.epanet.file).replace(b"\r\n", b"\n")

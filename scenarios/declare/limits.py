@@ -23,6 +23,8 @@ class Limits(Declaration):
     """Whether a `line` that is shut in and full must keep its MAOP, as it must by default."""
     pump_curve: bool | None = None
     """Whether pumps must run between the ends of their curves in normal running. By default only `place` asks that."""
+    damper_stop: bool | None = None
+    """Whether a damper must stay off its outer stop in a transient. By default only `size` and `place` ask that."""
     pulsation: Annotated[float, Quantity(PRESSURE, above=0)] | None = None
     """The most by which a displacement pump or a cycling demand may make the pressure swing, from peak to peak."""
     relative_pulsation: Annotated[float, Quantity(above=0, most=1)] | None = None

@@ -63,6 +63,6 @@ def changed_data(value: Any, changes: Mapping[Place, Any]) -> Any:
     return tuple(data.values()) if isinstance(value, tuple) else data
 
 
-def updated(root: D, changes: Mapping[Any, Any]) -> D:
+def updated(root: D, changes: Mapping[Any, Any], **context: Any) -> D:
     """A validated copy with new values at these places or dotted paths."""
-    return root.read(changed_data(root, {resolve(root, path): new for path, new in changes.items()}))
+    return root.read(changed_data(root, {resolve(root, path): new for path, new in changes.items()}), **context)

@@ -19,6 +19,7 @@ from scenarios.evaluation.limits import (
     by_limit,
     judge,
     judge_protections,
+    judge_stops,
     pressure_margins,
     remarked,
     worst_of,
@@ -30,6 +31,7 @@ from transient.extremes import PROMISED, hidden_surges, swing_of
 from transient.loading import loadings
 from transient.model import Model
 from transient.results.cycles import add_pressure_ranges
+from transient.results.frame import steady_sheet_of
 from transient.results.log import acts_alike
 from transient.results.sheet import Sheet
 from transient.results.stream import Stream
@@ -235,6 +237,14 @@ class Enquiry:
         sustained = sustained_checks(self.transient.model, self.transient.scenario, self._limits, rigour.measures)
         return worst_of(checks, (replace(check, final=True) for check in sustained))
 
+    def _stops(self, now: Standing) -> list[Check]:
+        """This is a rule of design and no danger, so it has no say in which runs are made."""
+        model, final = self.transient.model, now.ending.state if now.ending else None
+        if not (self._limits.damper_stop and now.rigour.follows):
+            return []
+        runs = [each.result for each in (*now.runs, *now.follows)]
+        return list(judge_stops(runs, steady_sheet_of(model, self.transient.steady), final))
+
     def judged(
         self, rigour: Rigour, histories: bool = False, stream: Stream | None = None
     ) -> tuple[Sheet, list[Check]]:
@@ -243,7 +253,7 @@ class Enquiry:
         if not rigour.keeps:
             now = self.gather(rigour)
             result = (now.longest if now.runs else now.follows[0]).result.but()
-            return result, self._verdict(now, result)
+            return result, self._verdict(now, result) + self._stops(now)
         if scenario.time_step or scenario.duration != "auto":
             verdict = self._gathered()  # first, as its run is mostly the shorter and can then be gone on from
             return (result := self.simulated(histories, stream)), self._beside(verdict, result)
@@ -280,7 +290,8 @@ class Enquiry:
                     continue
             found.append(self._elsewhere(check, result, duration, finest.step))
         unseen = (each for each in own.values() if step <= finest.step or (each.time or 0.0) > now.duration)
-        return worst_of(found, (each for each in unseen if not each.holds)) if all_hold(found) else found
+        found = worst_of(found, (each for each in unseen if not each.holds)) if all_hold(found) else found
+        return found + self._stops(now)
 
     def _elsewhere(self, check: Check, result: Sheet, duration: float, step: float) -> Check:
         """With a remark on why the result does not show it."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
@@ -64,6 +64,8 @@ class Outcome:
     """Why the solver failed, if it did. The result then ends there."""
     position: TrainPosition | None = None
     """Of a train of batches, in the result. It is the worst, but each check is at its own worst."""
+    conditions: Mapping[str, tuple[Check, ...]] = field(default_factory=dict)
+    """The checks under each of the case's conditions, and under `base`. Empty if it has none."""
 
     @property
     def verdict(self) -> Verdict:
@@ -97,6 +99,7 @@ class Judged(NamedTuple):
     checks: tuple[Check, ...]
     failure: str = ""
     position: TrainPosition | None = None
+    conditions: Mapping[str, tuple[Check, ...]] = {}
 
     @property
     def holds(self) -> bool:
@@ -318,22 +321,26 @@ def scenario_outcome(
     progress: Callable[[float], None] | None = None,
     *,
     histories: bool = True,
+    widen: Callable[[Judged], Judged] = lambda judged: judged,
 ) -> Outcome:
-    """With its verdict. A train of batches is shown at its worst position."""
+    """With its verdict, to which `widen` may add. A train of batches is shown at its worst position."""
     if not histories:
-        return judge_scenario(case, name, scenario).kept()
+        return widen(judge_scenario(case, name, scenario)).kept()
     if positions_of(case):
         whole = judge_scenario(case, name, scenario, FULL)
-        shown = scenario_outcome(at_position(case, whole.position), name, scenario, progress)
-        own = (named(case, replace(check, position=whole.position)) for check in shown.checks)
-        elsewhere = (check for check in whole.checks if check.position != whole.position)
-        return replace(shown, checks=tuple(worst_of(own, elsewhere)), position=whole.position)
+
+        def all_along(shown: Judged) -> Judged:
+            own = (named(case, replace(check, position=whole.position)) for check in shown.checks)
+            elsewhere = (check for check in whole.checks if check.position != whole.position)
+            return widen(shown._replace(checks=tuple(worst_of(own, elsewhere)), position=whole.position))
+
+        return scenario_outcome(at_position(case, whole.position), name, scenario, progress, widen=all_along)
     with Stream(folder / f"{uuid4().hex}.nc") if (folder := _SPILL.get()) else nullcontext() as stream:
 
         def judging() -> tuple[Sheet, list[Check]]:
             return Enquiry(model_of(case), scenario, case.limits, progress).judged(SHOWN, True, stream)
 
-        outcome = _judged(case, name, scenario, judging).kept()
+        outcome = widen(_judged(case, name, scenario, judging)).kept()
         if stream and stream.is_used and not outcome.failure:
             outcome = replace(outcome, result=stream.finish(outcome.result))
     if progress:

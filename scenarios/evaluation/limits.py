@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -24,11 +24,14 @@ from transient.results.pockets import POCKET_LIMITS
 from transient.results.sheet import Sheet, sheet_of
 
 Verdict = Literal["holds", "broken", "not_established"]
+Build = tuple[tuple[str, float], ...]
 WORST_FIRST: tuple[Verdict, ...] = "broken", "not_established", "holds"
 AT_LIMIT = 1e-4  # of a limit; a controller whose set point is the limit only ever approaches it
 
 _OF_THE_WHOLE = {"maop", "surge", "min_pressure", "suction", "vapour", "collapse", "standstill", "throughput"}
 _OF_THE_WHOLE |= {"protection", "pulsation", "pressure_range"}
+_IF_ANY = "condition", "build", "usual_margin"
+_ON_STOP = 0.999  # of the volume there
 _ROUND_OFF = 1e-3  # Pa; a pressure that is held at its limit keeps it
 _TOUCHING = 1.0  # Pa
 _SLIGHT_VACUUM = 5e3  # Pa; any pipe bears it
@@ -42,7 +45,7 @@ class Check:
 
     limit: str
     """`maop`, `surge`, `min_pressure`, `suction`, `vapour`, `collapse`, `throughput`, `standstill`, `pump_curve`,
-    `protection`, `pulsation` or `pressure_range`, or a device's own."""
+    `protection`, `damper_stop`, `pulsation` or `pressure_range`, or a device's own."""
     holds: bool
     """Whether the limit is known to be kept."""
     value: float
@@ -71,6 +74,12 @@ class Check:
     """Whether it is of the state in which a scenario ends."""
     position: TrainPosition | None = field(default=None, repr=False)
     """Of a train of batches: where it stands when this limit is at its worst."""
+    condition: str | None = None
+    """The one under which it is worst, or `base` for the case as it stands. None if the case has no conditions."""
+    build: Build = ()
+    """The uncertain figures that are not at their usual value here, each with its place in its range, from −1 to 1."""
+    usual_margin: float | None = field(default=None, repr=False)
+    """With every figure at its usual value, where the `build` has others."""
 
     @property
     def verdict(self) -> Verdict:
@@ -81,6 +90,8 @@ class Check:
 def check_data(check: Check) -> dict[str, Any]:
     """For JSON."""
     data = {key: value for key, value in vars(check).items() if key not in ("note", "position")}
+    data = {key: value for key, value in data.items() if key not in _IF_ANY or value not in (None, ())}
+    data |= {"build": dict(check.build)} if check.build else {}
     return data | {"verdict": check.verdict} | ({"position": given_keys(check.position)} if check.position else {})
 
 
@@ -426,6 +437,23 @@ def judge_protections(result: Sheet) -> Iterator[Check]:
         source, time, why = str(result["event_source"][at]), float(result["event_time"][at]), result["event_text"][at]
         check = Check("protection", False, 1.0, 0.0, -1.0, source, time=time, units="")
         yield _broken(check, warning("protection_acts", "", "{why}", why=str(why)))
+
+
+def judge_stops(runs: Sequence[Sheet], start: Sheet, final: Sheet | None) -> Iterator[Check]:
+    """Of each damper, by the first of the `runs` that lasts until it is largest.
+
+    One that rests on its stop at the `start`, or in the `final` state, is meant to: no size would keep it off.
+    """
+    for at, name in enumerate(start.get("damper", np.array([])).tolist()):
+        stop, reached, check = float(start["gas_volume_stop"][at]), -1.0, None
+        if any(state["gas_volume"][at] >= _ON_STOP * stop for state in filter(None, (start, final))):
+            continue
+        for run in runs:
+            volume, time = float(run["gas_volume_max"][at]), float(run["gas_time_of_max"][at])
+            if check is None or (time > reached and volume > check.value):
+                check = replace(_against("damper_stop", name, volume, stop, "m3", upper=True, strict=True), time=time)
+            reached = max(reached, run.attrs["steps"] * run.attrs["time_step"])
+        yield from filter(None, [check])
 
 
 def key_of(check: Check) -> tuple[str, str]:

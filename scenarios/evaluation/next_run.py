@@ -53,6 +53,7 @@ class Rigour(NamedTuple):
 
 ROUGH = Rigour(as_given=True, follows=True, resolves=False)  # to steer by
 SEARCH = Rigour(as_given=True, follows=True, resolves=True, ends_at_breach=True)  # to tell what holds
+FINE = SEARCH._replace(as_given=False)  # the same, where a coarse `time_step` must hide nothing
 FULL = Rigour(as_given=False, follows=True, resolves=True, measures=True)  # the verdict
 SHOWN = FULL._replace(keeps=True)  # the verdict, with the figures that `run` shows
 

@@ -5,11 +5,14 @@ import xarray as xr
 from network.notes import warning
 from scenarios.declare.assembly import fitted_for, located, model_of
 from scenarios.declare.case import CaseSpec, scenarios_of
+from scenarios.declare.conditions import BASE, under_conditions
 from scenarios.evaluation.enquiry import Enquiry
 from scenarios.evaluation.evaluate import Judged, judge_scenario, judge_steady, origin_of, steady_result
 from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.limits import Check, by_limit, in_doubt, judge, worst_of
 from scenarios.evaluation.train import positions_of
+from scenarios.evaluation.trial import Variant
+from scenarios.evaluation.whole import variant_for, whole
 from transient.results.sheet import sheet_of
 from transient.scenario import Scenario
 
@@ -19,13 +22,14 @@ _UNKNOWN = (
 )
 
 
-def _with_the_others(case: CaseSpec, name: str, scenario: Scenario, judged: Judged) -> list[Check]:
+def _whole(case: CaseSpec, name: str, scenario: Scenario, judged: Judged) -> list[Check]:
     """Fatigue spans all the scenarios."""
-    fatigue = Fatigue(case)
-    for other, each in scenarios_of(case).items() if "pressure_range_allowed" in judged.sheet else ():
-        if other != name:
-            fatigue.add(each, judge_scenario(case, other, each))
-    return list(fatigue.add(scenario, judged))
+    fatigue, has_fatigue = Fatigue(case), "pressure_range_allowed" in judged.sheet
+    others = {other: each for other, each in scenarios_of(case).items() if has_fatigue and other != name}
+    for other, each in others.items():
+        fatigue.add(each, judge_scenario(case, other, each))
+    variant = Variant(case, scenarios=others | {name: scenario}, steady=False)
+    return list(whole(variant, judged._replace(checks=fatigue.add(scenario, judged))).checks)
 
 
 def _of_transient(case: CaseSpec, result: xr.Dataset) -> list[Check]:
@@ -36,9 +40,9 @@ def _of_transient(case: CaseSpec, result: xr.Dataset) -> list[Check]:
     if origin and not positions_of(case):
         with located(case):
             judged = Judged(sheet, tuple(Enquiry(model_of(case), scenario, case.limits).checks_beside(sheet)))
-        return _with_the_others(case, name, scenario, judged)
+        return _whole(case, name, scenario, judged)
     # A file may be of an earlier revision of the case, so what it shows counts too.
-    checks = _with_the_others(case, name, scenario, judge_scenario(case, name, scenario))
+    checks = _whole(case, name, scenario, judge_scenario(under_conditions(case)[BASE], name, scenario))
     return worst_of(checks, (each for each in judge(sheet, case.limits) if not each.holds))
 
 
@@ -47,7 +51,7 @@ def checks_of(case: CaseSpec, result: xr.Dataset) -> list[Check]:
     if origin := origin_of(result):
         case = origin[0] if origin[0].limits == case.limits else origin[0].updated({"limits": case.limits})
         case = fitted_for(case, origin[1])
-    normal, moving = judge_steady(case), "time" in result.dims
+    normal, moving = whole(variant_for(case), judge_steady(under_conditions(case)[BASE])), "time" in result.dims
     if not moving and (positions_of(case) or result.equals(steady_result(case))):
         return list(normal.checks)
     of_any_state = by_limit(judge(normal.sheet, case.limits))

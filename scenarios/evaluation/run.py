@@ -1,19 +1,23 @@
 """A whole case: its steady state and every scenario, with their histories, and again on a finer grid if asked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from network.errors import InputError, SolverError
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec, scenarios_of
-from scenarios.evaluation.evaluate import Judged, Outcome, Progress, scenario_outcome, steady_outcome
+from scenarios.declare.conditions import BASE, under_conditions
+from scenarios.declare.tolerances import stated_tolerances
+from scenarios.evaluation.builds.as_built import uncertain_in
+from scenarios.evaluation.builds.cover import margin_taken
+from scenarios.evaluation.evaluate import Judged, Outcome, Progress, judge_steady, scenario_outcome
 from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.limits import Check, Verdict, by_limit, judge, verdict_of
 from scenarios.evaluation.train import at_position
+from scenarios.evaluation.whole import judged_with, under, variant_for, whole
 from transient.grid.time_step import Resolution, check_size
 from transient.model import Model
-from transient.results.sheet import sheet_of
 from transient.simulation import Simulation, Transient
 
 _AFFORDABLE_UPDATES = 3e10  # beyond this the step is halved, not quartered
@@ -29,6 +33,32 @@ class Verification:
     """In the order of the scenario's own."""
 
 
+@dataclass(frozen=True)
+class UncertainFigure:
+    """A guess, or a figure with a tolerance."""
+
+    name: str
+    """In words."""
+    span: str
+    """Its range, in words."""
+    is_guess: bool
+    """Whether Surgeline supplied it."""
+    takes: float
+    """The margin that would be gained if it had its usual value, in the units of the check."""
+
+
+@dataclass(frozen=True)
+class MarginUse:
+    """What takes up the margin of the limit that the tolerances press hardest."""
+
+    scenario: str | None
+    """None for the steady state."""
+    check: Check
+    """In its worst build."""
+    figures: tuple[UncertainFigure, ...]
+    """The one that takes most comes first."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResults:
     """What reports and studies need of a `Run`."""
@@ -41,6 +71,8 @@ class RunResults:
     """Each scenario, by name."""
     verification: Mapping[str, Verification] = field(default_factory=dict)
     """The scenarios again on a finer grid, if that was asked for."""
+    margin_use: MarginUse | None = None
+    """None unless the case has tolerances, and they change a margin."""
 
     @property
     def verdict(self) -> Verdict:
@@ -75,6 +107,22 @@ def _verify(case: CaseSpec, name: str, coarse: Outcome, progress: Progress | Non
     return Verification(resolution.step, tuple(checks))
 
 
+def _margin_use(case: CaseSpec, outcomes: Mapping[str | None, Outcome]) -> MarginUse | None:
+    """Of the limit that keeps the least share of its usual margin."""
+    found = [(name, check) for name, each in outcomes.items() for check in each.checks if (check.usual_margin or 0) > 0]
+    if not found or not stated_tolerances(case.tolerances):
+        return None
+    name, check = min(found, key=lambda each: each[1].margin / (each[1].usual_margin or 1.0))
+    variant = under(variant_for(case, *filter(None, [name])), check.condition or BASE)
+    taken = margin_taken(variant, check)
+    figures = (
+        UncertainFigure(each.name, each.span, bool(each.question), taken.get(each.name, 0.0))
+        for each in uncertain_in(variant.case, (variant.scenarios or {}).values())
+    )
+    ranked = tuple(sorted(figures, key=lambda each: -each.takes))
+    return MarginUse(name, check, ranked) if ranked and ranked[0].takes else None
+
+
 def run_case(
     case: CaseSpec,
     *,
@@ -83,13 +131,16 @@ def run_case(
     progress: Progress | None = None,
     stop_at_failure: bool = True,
 ) -> RunResults:
-    steady, scenarios, fatigue = steady_outcome(case), {}, Fatigue(case)
+    alone = under_conditions(case)[BASE]
+    steady, scenarios, fatigue = whole(variant_for(case), judge_steady(alone)).kept(), {}, Fatigue(alone)
+
+    def widen(name: str, usual: Judged) -> Judged:
+        usual = usual._replace(checks=fatigue.add(scenarios_of(case)[name], usual))
+        return whole(variant_for(case, *judged_with(name, scenarios_of(case), usual)), usual)
+
     for name, scenario in ({} if steady_only else scenarios_of(case)).items():
-        outcome = scenario_outcome(case, name, scenario, progress and partial(progress, name))
-        if "pressure_range_allowed" in outcome.result:
-            judged = Judged(sheet_of(outcome.result), outcome.checks, position=outcome.position)
-            outcome = replace(outcome, checks=fatigue.add(scenario, judged))
-        scenarios[name] = outcome
+        tell = progress and partial(progress, name)
+        scenarios[name] = outcome = scenario_outcome(alone, name, scenario, tell, widen=partial(widen, name))
         if outcome.failure and stop_at_failure:
             raise SolverError(outcome.failure)
     verification = {
@@ -97,7 +148,7 @@ def run_case(
         for name, outcome in scenarios.items()
         if verify and "time" in outcome.result.dims and not outcome.failure
     }
-    return RunResults(case, steady, scenarios, verification)
+    return RunResults(case, steady, scenarios, verification, _margin_use(case, {None: steady, **scenarios}))
 
 
 def shown_model(run: RunResults) -> Model:

@@ -4,6 +4,7 @@ from network.errors import InputError
 from scenarios.declare.case import CaseSpec, derived
 from scenarios.declare.line.line import TrainPosition
 from scenarios.declare.line.train import Train
+from scenarios.evaluation.builds.as_built import as_built
 from scenarios.evaluation.limits import Check, remarked, severity
 
 
@@ -15,6 +16,8 @@ def positions_of(case: CaseSpec) -> list[TrainPosition]:
 
 def at_position(case: CaseSpec, position: TrainPosition | None) -> CaseSpec:
     known = derived(case).positions
+    if built := derived(case).built:
+        return as_built(at_position(built[0], position), built[1])
     if position is not None and position not in known:
         known[position] = case.updated({"line.position": position})
     return case if position is None else known[position]

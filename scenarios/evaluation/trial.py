@@ -1,9 +1,9 @@
 """Evaluate one variant of a case without histories, and keep only what a study needs to compare it with others."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,12 +13,14 @@ from network.declare.table import Array
 from network.errors import SolverError
 from network.notes import Figure, Note
 from network.piping.pipe import length_of
-from scenarios.declare.assembly import model_of
-from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare.assembly import model_of, varied
+from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.line.line import TrainPosition
+from scenarios.evaluation.band import extremes_in
+from scenarios.evaluation.builds.as_built import as_built, scenario_as_built, uncertain_in
 from scenarios.evaluation.evaluate import Judged, judge_scenario, judge_steady, warnings_in
 from scenarios.evaluation.fatigue import Fatigue
-from scenarios.evaluation.limits import Check, Margins, pressure_margins
+from scenarios.evaluation.limits import Build, Check, Margins, pressure_margins
 from scenarios.evaluation.next_run import SHOWN, Rigour
 from transient.results.sheet import Sheet
 from transient.scenario import Scenario
@@ -26,6 +28,7 @@ from transient.start import steady_state
 
 _BARELY = 1e-9  # keeps the margin of a broken limit below 0
 _TRIPPED = -0.05  # the margin of a planned manoeuvre that sets off a protection
+_DUTY = {"throughput", "pump_curve", "min_flow", "max_flow", "motor_power"}  # no tolerance applies to these
 _SMALL_CAVITY = 1e-6  # of the line's volume
 
 
@@ -46,6 +49,10 @@ class Variant(NamedTuple):
     """The only ones at which a train of batches is judged."""
     scale: float | None = None
     """The pressure of which margins are shares, where variants would differ in their highest steady one."""
+    build: Build = ()
+    """The uncertain figures that are not at their usual value."""
+    guesses: bool = True
+    """Whether a whole verdict covers the guesses, as well as the tolerances."""
 
 
 class Rated(NamedTuple):
@@ -108,6 +115,13 @@ class Trial:
             )
         )
 
+    def __or__(self, other: "Trial") -> "Trial":
+        """The worse of both, limit by limit."""
+        if self.failure or other.failure:
+            return Trial(failure=self.failure or other.failure)
+        parts = self.parts | {key: min(each, self.parts.get(key, each)) for key, each in other.parts.items()}
+        return Trial(self.digests + other.digests, parts)
+
     @property
     def highest(self) -> float:
         return max((digest.highest for digest in self.digests), default=math.nan)
@@ -123,38 +137,40 @@ def line_volume(case: CaseSpec) -> float:
     )
 
 
-def varied(case: CaseSpec, changes: Mapping[Any, Any]) -> CaseSpec:
-    """As `Case.updated`. It shares the case's steady states and grids, wherever the changes leave them as they are."""
-    if not changes:
-        return case
-    variant = case.updated(changes)
-    if (model := derived(case).model) is None:
-        return variant
-    # Whole scenarios are left out, since a model's notes depend on whether there are any.
-    places = (path.split(".") if isinstance(path, str) else path for path in changes)
-    if all(place[0] in ("scenarios", "limits") and place[1:] for place in places):
-        derived(variant).model = model
-    else:
-        model_of(variant).kin.append(model)
-    return variant
-
-
 def outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
     """The steady state, and then each scenario."""
-    case, rigour = varied(variant.case, variant.changes), variant.rigour
-    fatigue = Fatigue(case)
+    given, rigour, build = varied(variant.case, variant.changes), variant.rigour, variant.build
+    case = as_built(given, build)
+    fatigue, guesses = (
+        Fatigue(case),
+        {each.name for each in uncertain_in(given, ()) if each.question} if build else set(),
+    )
+
+    def kept(checks: Iterable[Check]) -> tuple[Check, ...]:
+        has_duty = all(name in guesses for name, _ in build)
+        return tuple(
+            replace(each, build=build) if build else each for each in checks if has_duty or each.limit not in _DUTY
+        )
+
     if variant.steady:
         judged = judge_steady(case, variant.positions, closely=rigour.measures)
         is_slack = "stretch_pipe" in judged.sheet and any(c.limit == "vapour" and not c.holds for c in judged.checks)
         if is_slack and variant.by_section:  # this tells how far it is from running full
             judged = judge_steady(case, variant.positions, as_if_full=True, closely=rigour.measures)
-        yield case, None, judged
-    for name, scenario in (scenarios_of(case) if variant.scenarios is None else variant.scenarios).items():
+        yield case, None, judged._replace(checks=kept(judged.checks))
+    for name, scenario in (scenarios_of(given) if variant.scenarios is None else variant.scenarios).items():
+        scenario = scenario_as_built(given, build, name, scenario)
         judged = judge_scenario(case, name, scenario, rigour, variant.positions, threads=1)  # trials have the cores
-        yield case, name, judged._replace(checks=fatigue.add(scenario, judged))
+        yield case, name, judged._replace(checks=kept(fatigue.add(scenario, judged)))
 
 
-def _pressure_scale(result: Sheet, case: CaseSpec) -> float:
+def last_outcome(variant: Variant) -> Judged:
+    """Its checks of fatigue count the scenarios before it too."""
+    *_, (_, _, judged) = outcomes(variant)
+    return judged
+
+
+def pressure_scale(result: Sheet, case: CaseSpec) -> float:
     """The highest absolute steady pressure. A start from rest takes that of normal running, to compare fairly."""
     highest = max(float(result["pressure_steady"].max()), 0.0)
     with suppress(SolverError):
@@ -170,7 +186,7 @@ def _cavity_penalty(volume: float, case: CaseSpec) -> float:
 
 
 def rate(case: CaseSpec, name: str | None, outcome: Judged, scale: float | None = None) -> tuple[Rated, ...]:
-    scale = scale or _pressure_scale(outcome.sheet, case)
+    scale = scale or pressure_scale(outcome.sheet, case)
     return tuple(Rated(name, check, _margin(check, outcome.sheet, case, scale)) for check in outcome.checks)
 
 
@@ -197,13 +213,13 @@ def _margin(check: Check, result: Sheet, case: CaseSpec, scale: float) -> float:
 
 def _digest(case: CaseSpec, name: str | None, outcome: Judged, scale: float) -> Digest:
     result, moving = outcome.sheet, outcome.sheet.is_transient
-    high, low = ("max", "min") if moving else ("steady", "steady")
+    high, low = extremes_in(result)
     return Digest(
         name,
         rate(case, name, outcome, scale),
         moving,
-        float(result[f"pressure_{high}"].max()),
-        float(result[f"pressure_{low}"].min()),
+        float(high.max()),
+        float(low.min()),
         float(np.abs(np.nan_to_num(result["wave_speed_adjustment"])).max()) if moving else math.nan,
         tuple(warnings_in(outcome.sheet)),
         any(not np.isnan(result[name]).all() for name in ("maop", "node_maop") if name in result),
@@ -221,14 +237,18 @@ def _with_final(margins: Mapping[str, Margins], final: Array | None) -> dict[str
     }
 
 
+def least_margins(result: Sheet, case: CaseSpec) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Of each limit on pressure, at the points and at the nodes."""
+    points, nodes = pressure_margins(result, case.limits)
+    return _with_final(points, result.get("pressure_final")), _with_final(nodes, result.get("node_pressure_final"))
+
+
 def _parts(case: CaseSpec, result: Sheet, digest: Digest, scale: float) -> dict[Hashable, float]:
-    model, (points, nodes) = model_of(case), pressure_margins(result, case.limits)
+    model, (margins, at_nodes), names = model_of(case), least_margins(result, case), result["node"].astype(str)
     sections = {pipe: number for number, pipes in enumerate(model.sections) for pipe in pipes}
-    margins = _with_final(points, result.get("pressure_final"))
-    at_nodes, names = _with_final(nodes, result.get("node_pressure_final")), result["node"].astype(str)
     section = np.array([sections.get(pipe, -1) for pipe in result["pipe"].tolist()])
     parts: dict[Hashable, float] = {}
-    cavities = ~np.isnan(points["vapour"].allowed) * (result["cavity_volume_max"] if digest.simulated else 0.0)
+    cavities = ~np.isnan(margins["vapour"]) * (result["cavity_volume_max"] if digest.simulated else 0.0)
     for number in np.unique(section).tolist():
         inside = section == number
         for limit in margins:
@@ -243,17 +263,19 @@ def _parts(case: CaseSpec, result: Sheet, digest: Digest, scale: float) -> dict[
         for limit in ("maop", "surge"):
             parts[limit, name] = float(np.fmin.reduce(at_nodes[limit][own], initial=math.nan)) / scale
     for _, check, margin in digest.checks:
-        if check.limit not in points and check.limit not in nodes:
+        if check.limit not in margins and check.limit not in at_nodes:
             parts[check.limit, "" if check.limit in ("throughput", "standstill") else check.place] = margin
     return {key: margin for key, margin in parts.items() if not math.isnan(margin)}
 
 
-def attempt(variant: Variant) -> Trial:
+def attempt(
+    variant: Variant, source: Callable[[Variant], Iterable[tuple[CaseSpec, str | None, Judged]]] = outcomes
+) -> Trial:
     """Bad input raises. A solver that fails gives a trial that does not hold."""
     digests, parts = [], dict[Hashable, float]()
     try:
-        for case, name, outcome in outcomes(variant):
-            scale = variant.scale or _pressure_scale(outcome.sheet, case)
+        for case, name, outcome in source(variant):
+            scale = variant.scale or pressure_scale(outcome.sheet, case)
             digests.append(_digest(case, name, outcome, scale))
             if variant.by_section:
                 own = _parts(case, outcome.sheet, digests[-1], scale)

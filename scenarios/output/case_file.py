@@ -12,6 +12,7 @@ from ruamel.yaml.representer import SafeRepresenter
 from network.fluid import is_water
 from scenarios.declare.case import FORMAT, CaseSpec
 from scenarios.declare.display import units_to_write
+from scenarios.declare.written import written
 from scenarios.output.staging import staged
 from scenarios.studies.sweep.axes import with_units
 
@@ -52,8 +53,7 @@ def case_text(case: CaseSpec, folder: Path, comment: str = "") -> str:
     if case.sweep:
         case = case.model_copy(update={"sweep": with_units(case, case.sweep)})
     context = {"path_to": path_to, "kinds": units_to_write(case.units, is_water(case.fluid))}
-    data: dict[str, Any] = case.model_dump(mode="json", exclude_unset=True, context=context)
-    return write_document({"format": FORMAT} | data, comment)
+    return write_document({"format": FORMAT} | written(case, context), comment)
 
 
 def save_case(case: CaseSpec, path: Path) -> None:

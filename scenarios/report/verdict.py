@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from network.notes import Note, as_line, merged, warning, within
+from scenarios.declare.conditions import BASE
 from scenarios.declare.display import Display, display_for
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check, Verdict, deepest_unjudged_vacuum, is_worse
@@ -28,6 +29,7 @@ TITLES = {
     "min_flow": "Least pump flow",
     "max_flow": "Greatest pump flow",
     "motor_power": "Motor power",
+    "damper_stop": "Damper's outer stop",
     "compression": "Element compression",
     "relief_discharge": "Lasting relief flow",
     "store_flow": "Lasting flow of a tank or vessel",
@@ -73,7 +75,7 @@ def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
         when = f"{scenario}, final state"
     elif scenario is not None:
         when = f"{scenario}, " + (shown.time.text(check.time) if check.time else "at the start")
-    if check.limit == "compression":
+    if check.limit in ("compression", "damper_stop"):
         where = f"{where} (gas volume)"
     margin = margin_text(check.margin, check.units, check.verdict, shown)
     figures = unit.text(check.value), unit.text(check.allowed), margin
@@ -81,6 +83,8 @@ def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
         figures = "acts", "none acts", "none"
     if check.limit == "standstill":
         when = "shut in"
+    if check.condition:
+        when += f", {check.condition}" + " condition" * (check.condition == BASE)
     return Finding(
         title_of(check.limit),
         check.holds,

@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from surgeline.cli import analyses, launch
-from surgeline.cli.options import CaseFile, Debug, Export, ExportUnits, Out, Scheduler, TableUnits, results_path
+from surgeline.cli.options import (
+    AsGiven,
+    CaseFile,
+    Debug,
+    Export,
+    ExportUnits,
+    Out,
+    Scheduler,
+    TableUnits,
+    results_path,
+)
 from surgeline.cli.status import exit_status, with_exit_status
 
 app = typer.Typer(
@@ -38,11 +48,11 @@ def _options(
     exit_status.debug = debug
 
 
-def _run(file: Path, out: Path | None, export: str | None, units: str, steady_only: bool, verify: bool = False) -> bool:
+def _run(file: Path, out: Path | None, export: str | None, units: str, as_given: bool, **options: bool) -> bool:
     from scenarios.case import Case
     from surgeline.cli.study import run_study
 
-    return run_study(partial(Case.run, steady_only=steady_only, verify=verify), file, out, export, units)
+    return run_study(partial(Case.run, **options), file, out, export, units, as_given=as_given)
 
 
 @app.command()
@@ -53,10 +63,11 @@ def run(
     export: Export = None,
     export_units: ExportUnits = TableUnits.SI,
     verify: Annotated[bool, typer.Option("--verify", help="Repeat each scenario on a finer grid.")] = False,
+    as_given: AsGiven = False,
     debug: Debug = False,
 ) -> bool:
     """Solve the steady state, then simulate every scenario."""
-    return _run(case, out, export, export_units, steady_only=False, verify=verify)
+    return _run(case, out, export, export_units, as_given, verify=verify)
 
 
 @app.command()
@@ -66,10 +77,11 @@ def steady(
     out: Out = None,
     export: Export = None,
     export_units: ExportUnits = TableUnits.SI,
+    as_given: AsGiven = False,
     debug: Debug = False,
 ) -> bool:
     """Solve the steady state only."""
-    return _run(case, out, export, export_units, steady_only=True)
+    return _run(case, out, export, export_units, as_given, steady_only=True)
 
 
 @app.command()
@@ -80,6 +92,7 @@ def size(
     export: Export = None,
     export_units: ExportUnits = TableUnits.SI,
     scheduler: Scheduler = None,
+    as_given: AsGiven = False,
     debug: Debug = False,
 ) -> bool:
     """Find the least protection that keeps every limit."""
@@ -87,7 +100,9 @@ def size(
     from scenarios.studies.sizing.answer import size
     from surgeline.cli.study import run_study
 
-    return run_study(partial(size, scheduler=scheduler), case, out, export, export_units, designs=True)
+    return run_study(
+        partial(size, scheduler=scheduler), case, out, export, export_units, designs=True, as_given=as_given
+    )
 
 
 @app.command()
@@ -99,6 +114,7 @@ def place(
     export: Export = None,
     export_units: ExportUnits = TableUnits.SI,
     scheduler: Scheduler = None,
+    as_given: AsGiven = False,
     debug: Debug = False,
 ) -> bool:
     """Find how many stations the line needs, and where they may stand."""
@@ -107,13 +123,21 @@ def place(
     from surgeline.cli.study import run_study
 
     return run_study(
-        partial(place, steady_only=steady, scheduler=scheduler), case, out, export, export_units, designs=True
+        partial(place, steady_only=steady, scheduler=scheduler),
+        case,
+        out,
+        export,
+        export_units,
+        designs=True,
+        as_given=as_given,
     )
 
 
 @app.command()
 @with_exit_status
-def sweep(case: CaseFile, out: Out = None, scheduler: Scheduler = None, debug: Debug = False) -> bool:
+def sweep(
+    case: CaseFile, out: Out = None, scheduler: Scheduler = None, as_given: AsGiven = False, debug: Debug = False
+) -> bool:
     """Run a grid or a Monte Carlo sample of the case.
 
     The case's `sweep` key gives the parameters. An interrupted sweep goes on when run again with the same --out.
@@ -123,7 +147,9 @@ def sweep(case: CaseFile, out: Out = None, scheduler: Scheduler = None, debug: D
     from scenarios.studies.sweep.journal import JOURNAL
     from surgeline.cli.study import run_study
 
-    return run_study(partial(sweep, journal=results_path(case, out) / JOURNAL, scheduler=scheduler), case, out)
+    return run_study(
+        partial(sweep, journal=results_path(case, out) / JOURNAL, scheduler=scheduler), case, out, as_given=as_given
+    )
 
 
 @app.command()

@@ -35,6 +35,9 @@ Scheduler = Annotated[
     str | None,
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead of the local cores."),
 ]
+AsGiven = Annotated[
+    bool, typer.Option("--as-given", help="Take every figure as it is given or guessed: `tolerances: none`.")
+]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 

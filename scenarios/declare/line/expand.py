@@ -40,7 +40,7 @@ from scenarios.declare.line.line import (
     stations_of,
     valves_of,
 )
-from scenarios.declare.line.station import Station, pump_names
+from scenarios.declare.line.station import Station, Trip, pump_names
 from scenarios.declare.line.train import Train
 from scenarios.declare.line.valves import installed
 from transient.logic.controls import Control, Interlock, PressureController, PressureSwitch, Tuning
@@ -247,13 +247,18 @@ def station_valves(name: str, station: Station) -> dict[str, tuple[str, ValveSpe
     return valves
 
 
+def _switch(station: str, node: str, side: str, trip: Trip) -> PressureSwitch:
+    """A delay that is not given stays so, for the verdict to allow for."""
+    keys = given_keys(trip)
+    return PressureSwitch.read({"device": station, "node": node, side: keys.pop("pressure")} | keys)
+
+
 def _add_logic(parts: Parts, name: str, station: Station) -> None:
     suction, discharge, controls = parts.stations[name].upstream, parts.stations[name].downstream, parts.controls
     if low := station.low_suction_trip:
-        controls[f"{name}.low_suction"] = PressureSwitch(device=name, node=suction, below=low.pressure, delay=low.delay)
+        controls[f"{name}.low_suction"] = _switch(name, suction, "below", low)
     if high := station.high_discharge_trip:
-        switch = PressureSwitch(device=name, node=discharge, above=high.pressure, delay=high.delay)
-        controls[f"{name}.high_discharge"] = switch
+        controls[f"{name}.high_discharge"] = _switch(name, discharge, "above", high)
     for other, delay in station.trips_with.items():
         if other != name:
             controls[f"{name}.trips_with.{other}"] = Interlock(device=name, after=other, delay=delay)

@@ -64,9 +64,9 @@ class Station(Declaration):
     arrangement: Literal["series", "parallel"] = "series"
     """In parallel, each pump has its own check valve."""
     check_valve: CheckValveSpec = Field(default_factory=CheckValveSpec)
-    """The check valve after the pumps. Ideal by default."""
+    """The check valve after the pumps: its keys, or its kind, such as `nozzle`."""
     bypass: CheckValveSpec = Field(default_factory=CheckValveSpec)
-    """The check valve in the bypass. Ideal by default."""
+    """The check valve in the bypass, likewise."""
     unit_bypass: bool = False
     """Whether each of its pumps in series has a check valve round it, so that it can stand while the others run."""
     discharge_valve: ValveSpec | None = None

@@ -36,6 +36,8 @@ class LineCheckValve(_OnLine, CheckValveSpec):
 
     type: Literal["check_valve"] = "check_valve"
 
+    _takes_text = False
+
 
 class LineReducingValve(_OnLine, PressureReducingValveSpec):
     """A pressure reducing valve in the line."""

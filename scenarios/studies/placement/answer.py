@@ -23,7 +23,7 @@ from scenarios.studies.placement.ranges import Survey
 from scenarios.studies.placement.report import tables, words
 from scenarios.studies.placement.report.coordinates import positions, positions_table, sites_kml
 from scenarios.studies.placement.study import PlacementFindings, find_places
-from scenarios.studies.search.designs import BASE
+from scenarios.studies.search.brief import guess_warnings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,7 +119,7 @@ def _of_procedure(found: PlacementFindings) -> Iterator[Note]:
         wording = "The line cannot run without {stations}: its stop is a shutdown, and its restart a start-up."
         yield warning("vital_station", "", wording, stations=" or ".join(vital))
     for condition in filter(plan.has_own_speeds, plan.problem.conditions):
-        wording = "The condition '{condition}' changes the pumps, so it has its own speeds, which the design omits."
+        wording = "The condition '{condition}' changes the pumps, so it has its own procedure, with other speeds."
         yield warning("condition_has_own_speeds", "", wording, condition=condition)
 
 
@@ -135,9 +135,7 @@ def _warnings(found: PlacementFindings, shown: Display) -> Iterator[Note]:
     if found.problem.unsized and not found.problem.is_transient:
         wording = "the devices whose size is `auto` are left out, since only transients can size them"
         yield warning("not_sized", "", wording)
-    if found.condition != BASE:
-        wording = "the results and design.yaml have the values of the condition '{condition}', which fails worst"
-        yield warning("shown_under_condition", "", wording, condition=found.condition)
+    yield from guess_warnings(found.run)
     if (fewer := found.count.rejected) and (count := len(fewer.design.problem.stations)) < len(found.problem.stations):
         wording = "{stations} would have the head for the throughput, but the best layout failed: {why}"
         why = words.worst_of(fewer, shown)

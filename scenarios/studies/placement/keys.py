@@ -51,7 +51,7 @@ class PlacementSearch(Declaration):
     """What `place` must respect, beyond the line and its scenarios."""
 
     conditions: dict[Name, dict[str, Any]] = {}
-    """Further operating conditions by name, each as new values at dotted paths, such as `fluid.viscosity: 40 cSt`."""
+    """The same as the case's own `conditions`, which it adds to."""
     sites: tuple[Position, ...] = ()
     """The only chainages where a station may be put. By default it may stand anywhere outside `keep_out`."""
     reserve_factor: Annotated[float, Quantity(least=1, most=2)] = 1.0

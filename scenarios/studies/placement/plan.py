@@ -4,16 +4,17 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from scenarios.declare.assembly import model_of
+from scenarios.declare.assembly import model_of, varied
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import BASE, conditions_of, with_conditions
 from scenarios.declare.line.line import stations_of
 from scenarios.evaluation.next_run import ROUGH, Rigour
-from scenarios.evaluation.trial import Variant, varied
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.placement.problem import Layout, PlacementProblem, ordered
 from scenarios.studies.placement.procedure.line import OperatedLine
 from scenarios.studies.placement.procedure.standard import Timing, standard_names, standard_scenario
 from scenarios.studies.placement.procedure.states import States
-from scenarios.studies.search.designs import BASE, Candidate, Load, Tried
+from scenarios.studies.search.designs import Candidate, Load, Tried
 from scenarios.studies.search.space import Point, Space
 from transient.scenario import Scenario
 
@@ -77,8 +78,15 @@ class Plan(Candidate):
     def scenarios(self) -> dict[str, Scenario]:
         return {name: self.scenario(Load(name)) for name in self.names}
 
-    def whole_case(self, condition: str = BASE) -> CaseSpec:
-        return self.case(condition).updated({"scenarios": self.scenarios}) if self.timing else self.case(condition)
+    def whole_case(self) -> CaseSpec:
+        """With its scenarios and its conditions. A condition that changes the pumps has its own procedure."""
+        conditions = {}
+        for name, given in conditions_of(self.problem.origin).items():
+            conditions[name] = dict(zip(given, self.problem.conditions[name].values(), strict=False))
+            if self.timing and self.has_own_speeds(name):
+                conditions[name]["scenarios"] = {each: self.scenario(Load(each, name)) for each in self.names}
+        case = self.case().updated({"scenarios": self.scenarios}) if self.timing else self.case()
+        return with_conditions(case, conditions)
 
     def states(self, hold: float) -> States:
         return _states(self.problem, self.places, BASE, hold)

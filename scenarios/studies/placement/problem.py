@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -13,20 +12,21 @@ import numpy as np
 from devices.pumps.pump import PumpSpec
 from network.errors import InputError, Place
 from network.notes import Figure, Note
-from scenarios.declare import variants
-from scenarios.declare.case import CaseSpec, derived
+from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import BASE, conditions_of, place_of_condition, read_condition, with_conditions
 from scenarios.declare.line.line import (
     SAME_PLACE,
     Line,
     check_chainage,
-    check_default_used,
     reducing_stations_of,
     route_ends,
     stations_of,
 )
-from scenarios.declare.line.station import Station, pump_names
+from scenarios.declare.line.station import Station
+from scenarios.evaluation.builds.uncertain import in_a_list
 from scenarios.evaluation.limits import Check
-from scenarios.studies.search.designs import BASE, Load
+from scenarios.studies.search.brief import to_be_built
+from scenarios.studies.search.designs import Load
 from scenarios.studies.search.items import stand_ins
 
 Layout = dict[str, float]
@@ -65,10 +65,6 @@ def worded(code: str, wording: str, /, **figures: Figure | str) -> Note:
     return Note(code, "", wording, figures)
 
 
-def in_a_list(texts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
-
-
 def listing(wording: str, items: Sequence[Figures]) -> tuple[str, Figures]:
     """The same words for each item, joined as a list, and the figures for them all."""
     texts = [wording.format(**{key: f"{{{key}{n}}}" for key in item}) for n, item in enumerate(items)]
@@ -84,7 +80,7 @@ def as_designed(case: CaseSpec) -> CaseSpec:
     """A design must be safe at a standstill, and run on its pumps' curves, unless the case says otherwise."""
     if case.line is None:
         raise InputError("placing stations needs a `line`")
-    return case.updated(
+    return to_be_built(case).updated(
         {f"limits.{key}": True for key in ("standstill", "pump_curve") if getattr(case.limits, key) is None}
     )
 
@@ -114,8 +110,8 @@ class PlacementProblem:
         for changes in filter(None, [listed, *(each.changes for each in self.measures)]):
             case = case.updated(changes)
         assert case.line is not None
-        self.base: CaseSpec = case
-        """With its stations listed, its measures taken, and no device whose size is `auto`."""
+        self.base: CaseSpec = with_conditions(case, {})
+        """With its stations listed, its measures taken, no conditions, and no device whose size is `auto`."""
         self.line: Line = case.line
         stations, reducers = stations_of(self.line), reducing_stations_of(self.line)
         places = {name: each.at for kind in (stations, reducers) for name, each in kind.items()}
@@ -139,7 +135,7 @@ class PlacementProblem:
             check_chainage(self.line, site, "placement", "sites", index)
         self.conditions: dict[str, dict[Place, Any]] = {BASE: {}}
         """Further changes, by name. The case as it stands comes first."""
-        self.conditions |= {name: _read_condition(case, name) for name in case.placement.conditions}
+        self.conditions |= {name: _read_condition(case, name) for name in conditions_of(case)}
         self.scale = max(each.maop or 0.0 for each in (self.line.pipe, *self.line.sections)) or None
         """The pressure of which margins are shares. No layout can change it."""
         self.steady = [Load(None, condition) for condition in self.conditions]
@@ -250,45 +246,12 @@ class PlacementProblem:
         return RangeEnd(chainage, "sites" if self.sites else "keep_out")
 
 
-def check_conditions(case: CaseSpec) -> None:
-    """Of the case as it was given, before the search has given any station keys of its own."""
-    for name, changes in case.placement.conditions.items():
-        for path in (path for path in changes if path.startswith(("line.station.", "line.reducing_station."))):
-            try:
-                check_default_used(case.line, tuple(path.split(".")))
-            except InputError as error:
-                raise error.within("placement", "conditions", name, path) from None
-
-
 def _read_condition(case: CaseSpec, name: str) -> dict[Place, Any]:
-    """Its values are read once, here, where a table's path can be found from the case file."""
-    document = derived(case).document
-    try:
-        if name == BASE:
-            raise InputError("this name stands for the case as it is, which is always a condition")
-        given = {variants.resolve(case, path): new for path, new in case.placement.conditions[name].items()}
-        variant = case.read(
-            variants.changed_data(case, given), folder=Path(document.path).parent if document else Path()
-        )
-        if _fixtures(variant) != _fixtures(case):
-            raise InputError("a condition cannot change the route, the keep-out zones, `placement` or any position")
-    except InputError as error:
-        cause = ".".join(map(str, error.place)) + ": " * bool(error.place) + error.cause
-        raise InputError(cause, ("placement", "conditions", name)) from None
-    return {place: variants.value_at(variant, place) for place in given} | _not_started(case, variant)
-
-
-def _not_started(case: CaseSpec, variant: CaseSpec) -> dict[Place, Any]:
-    """A station that a condition stops is out of service, so the case's own scenarios must do without it."""
-    assert case.line is not None and variant.line is not None
-    stopped = {name: each for name, each in stations_of(variant.line).items() if name in variant.line.stopped}
-    out = {each for name in stopped.keys() - case.line.stopped for each in (name, *pump_names(name, stopped[name]))}
-    return {
-        ("scenarios", name, "events", index, "to"): 0.0
-        for name, scenario in variant.scenarios.items()
-        for index, event in enumerate(scenario.events)
-        if event.action == "start" and event.schedule is None and event.device in out
-    }
+    changes, variant = read_condition(case, name)
+    if _fixtures(variant) != _fixtures(case):
+        cause = "for `place`, a condition cannot change the route, the keep-out zones or any position"
+        raise InputError(cause, place_of_condition(case, name))
+    return changes
 
 
 def _fixtures(case: CaseSpec) -> object:
@@ -296,4 +259,4 @@ def _fixtures(case: CaseSpec) -> object:
     positions = line and [
         (name, station.at) for kind in (stations_of, reducing_stations_of) for name, station in kind(line).items()
     ]
-    return line and (line.route, line.keep_out, positions, line.reducing_stations == "auto", case.placement)
+    return line and (line.route, line.keep_out, positions, line.reducing_stations == "auto")

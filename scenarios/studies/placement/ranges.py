@@ -9,21 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from network.errors import InputError
+from scenarios.declare.conditions import BASE
 from scenarios.declare.line.line import SAME_PLACE, route_ends
-from scenarios.evaluation.next_run import ROUGH, SEARCH
+from scenarios.evaluation.next_run import FINE, ROUGH
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import RangeEnd
 from scenarios.studies.placement.steady.search import predicted_margins
 from scenarios.studies.placement.steady.seeds import is_throttled
-from scenarios.studies.search.designs import BASE, TIE, Evaluator, Load
+from scenarios.studies.search.designs import TIE, Evaluator, Load
 
 StationRange = tuple[RangeEnd, RangeEnd]
 Margins = dict[Hashable, float]
-_FINE = SEARCH._replace(as_given=False)  # as for the verdict, a coarse `time_step` must hide nothing
 _STEADY_STEP, _STEP, _STEP_SHARE = 5.0, 100.0, 5e-4  # to which an end is found: in m, and as a share of the line
 _SAMPLES = 8  # on each side of a lone movable station
 _WATCHED = 3  # scenarios between the ends of a range, and dips of the steady margin
 _RELIEF = 5.0  # m; a smaller hill or dip needs no sample
+_WITHIN_TOLERANCES = 0.15  # a margin that no build is taken to use up
 _CLEAR = 0.005  # a rough margin nearer to 0 than this, and its known error, is checked on the fine grid
 
 
@@ -102,7 +103,7 @@ class _Walk:
         clearance = min((rough[key] / doubt for key, doubt in doubts.items()), default=1.0)
         if abs(clearance) >= 1 and not coarse.failure:
             return rough, coarse
-        fine = self.runs.one(coarse.design, _FINE, [load])
+        fine = self.runs.one(coarse.design, FINE, [load])
         margins, most = _margins(fine, load), TIE if self.plan.is_gentle(load) else math.inf
         for key in margins.keys() & doubts:
             margins[key] -= min(abs(margins[key] - rough[key]), true.get(key, 0.0) / 2, most)
@@ -188,7 +189,7 @@ class _Walk:
 
         return sorted((load for load in self.tried if load.scenario), key=least)
 
-    def end(self) -> RangeEnd:
+    def _watched_end(self) -> RangeEnd:
         problem, layout, loads, steady = self.problem, self.plan.layout, list(self.tried), self.problem.steady
         ground = problem.allowed(self.name, layout)
         if problem.sites:
@@ -207,6 +208,23 @@ class _Walk:
             end = self._walked(end, [end.chainage], watched, watched)
         watched = [*steady, *self._tightest(end.chainage)[: _WATCHED - 1], Load(end.scenario, end.condition or BASE)]
         return self._walked(end, self._samples(end.chainage), watched, loads)
+
+    def end(self) -> RangeEnd:
+        """In every build. The one that is worst there may be none of those that press the layout itself."""
+        while (end := self._watched_end()).chainage != self.here and self.problem.base.tolerances != "none":
+            there = self.runs.one(self._plan(end.chainage), ROUGH, list(self.tried))
+            near = [load for load, trial in there.trials.items() if trial.margin < _WITHIN_TOLERANCES]
+            covers = self.runs.cover(there.design, FINE, near) if near else {}
+            runs = self.runs.watching({load: each for load, each in covers.items() if each.margin < -TIE})
+            if runs is self.runs:
+                break
+            self.tried |= {
+                load: {self.here: self.tried[load][self.here]}
+                for load in near
+                if runs.watched.get(load) != self.runs.watched.get(load)
+            }
+            self.runs, self.curve = runs, {self.here: self.home.margin}
+        return end
 
     def plot(self, places: Iterable[float], loads: Sequence[Load]) -> None:
         for at in places:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from network.errors import SolverError
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import check_paths, conditions_of
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.next_run import ROUGH, SEARCH
 from scenarios.evaluation.run import RunResults, run_case
@@ -17,12 +18,13 @@ from scenarios.studies.placement.moves.remedies import Remedy, remedies_for, sim
 from scenarios.studies.placement.moves.sizes import SizeTrade, size_note, traded
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.plan import Found, Plan
-from scenarios.studies.placement.problem import PlacementProblem, as_designed, check_conditions
+from scenarios.studies.placement.problem import PlacementProblem, as_designed
 from scenarios.studies.placement.procedure.standard import Step, reduced_flow, sequences
 from scenarios.studies.placement.ranges import Survey, surveys
 from scenarios.studies.placement.steady.breaks import rules_out
 from scenarios.studies.placement.train import WatchedTrain
-from scenarios.studies.search.designs import BASE, NEAR_MISS, Evaluator
+from scenarios.studies.search.brief import recorded, watches_guesses
+from scenarios.studies.search.designs import NEAR_MISS, Evaluator
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,6 @@ class PlacementFindings:
     """The most that the line carries with each station stopped, in m³/s."""
     classical: Classical
     run: RunResults
-    condition: str
-    """Under which the design is run: the case's own, unless it fails under another."""
 
     @property
     def plan(self) -> Plan:
@@ -115,6 +115,24 @@ def _in_transients(count: SteadyCount, meter: _Meter) -> tuple[Found, Remedy | N
     return found, None, ranked
 
 
+def _fewest_as_built(runs: Evaluator, case: CaseSpec, meter: _Meter) -> SteadyCount:
+    """Where some build breaks the best layout, the search begins again with that build in view."""
+    while (count := fewest(runs, case, meter.stage)).best.holds:
+        verdict = rounded(count.best).covered()
+        if verdict.holds:
+            return count._replace(best=verdict.runs.one(count.best.design))
+        if verdict.runs is runs:
+            return count._replace(best=verdict)
+        runs = verdict.runs
+    return count
+
+
+def _is_for_a_guess(found: Found) -> bool:
+    """Whether it may fail only for want of a figure. The design is then made for the usual one, and its run asks."""
+    plan = found.design
+    return not found.holds and watches_guesses(found.runs, plan.case(), plan.scenarios.values())
+
+
 def _steady_survey(best: Found) -> Survey:
     if is_hopeless(best) or (best.worst and not best.holds and best.worst.check.limit == "standstill"):
         return Survey(best, {}, {})
@@ -142,12 +160,16 @@ def _at_steady_layout(found: Found, steady: Found) -> Found:
 
 
 def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Progress | None) -> PlacementFindings:
-    check_conditions(case)
+    for name in conditions_of(given := case):
+        check_paths(case, name)
     meter, train, case = _Meter(progress), WatchedTrain(case, pool), as_designed(case)
     runs = Evaluator(pool, meter.tick)
     while True:  # each round watches another position of the batches, and there are only so many
-        count = fewest(runs, train.with_conditions(case), meter.stage)
+        count = _fewest_as_built(runs, train.with_conditions(case), meter)
         if train.is_open and train.escapes(_steady_survey(count.best)):
+            continue
+        if _is_for_a_guess(count.best):
+            runs = runs.but({}, covers_guesses=False)
             continue
         if steady_only or not count.best.holds:
             meter.stage("steady ranges")
@@ -156,6 +178,9 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             remedies = _cheapest_first(with_fewer(count) if count.best.holds else remedies_for(count.best))
             break
         found, hardware, remedies = _in_transients(count, meter)
+        if _is_for_a_guess(found):
+            runs = runs.but({}, covers_guesses=False)
+            continue
         if found.failure:
             raise SolverError(found.failure)
         meter.stage("ranges", 1.0)
@@ -165,9 +190,7 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             at_steady = _at_steady_layout(found, steady.found)
             break
     found, plan = final.found, final.found.design
-    # A design that fails is shown under the condition in which it does, so that its files cannot pass.
-    condition = BASE if found.holds else found.binding.condition
-    design = train.restored(plan.whole_case(condition))
+    design = recorded(train.restored(plan.whole_case()), given)
     run = run_case(design, steady_only=not plan.problem.is_transient, progress=progress)
     if run.holds and not found.holds:
         raise SolverError("the design's full run disagrees with its trial")
@@ -177,7 +200,7 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
     )
     if is_simulated and not plan.problem.is_transient:
         remedies = list(map(simulated, remedies))
-    cases = [(each, train.restored(each.found.design.whole_case())) for each in remedies]
+    cases = [(each, recorded(train.restored(each.found.design.whole_case()), given)) for each in remedies]
     cases = [(each, own) for each, own in cases if train.holds(own, not plan.problem.is_transient)]
     steps, flows = list[Step](), {}
     if plan.timing:
@@ -185,5 +208,5 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         flows = {name: reduced_flow(states, name) for name in states.line.stations[1:]}
     formulas = classical(plan.case(), plan.pump_stations, steps)
     return PlacementFindings(
-        count, steady, final, at_steady, hardware, cases, is_simulated, trade, steps, flows, formulas, run, condition
+        count, steady, final, at_steady, hardware, cases, is_simulated, trade, steps, flows, formulas, run
     )

@@ -5,14 +5,15 @@ from concurrent.futures import Executor
 
 from network.notes import stated
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import BASE, conditions_of, with_conditions
 from scenarios.declare.line.line import TrainPosition, route_ends
 from scenarios.declare.line.train import Train
 from scenarios.evaluation.next_run import SEARCH
 from scenarios.evaluation.trial import Trial, Variant, attempt
+from scenarios.evaluation.whole import attempt_whole
 from scenarios.studies.executor import run_batch
 from scenarios.studies.placement.plan import Plan
 from scenarios.studies.placement.ranges import Survey
-from scenarios.studies.search.designs import BASE
 from transient.scenario import Scenario
 
 _START = {"pumped": 0.0}
@@ -23,7 +24,7 @@ class WatchedTrain:
     """It does nothing to a case that has no batches, or gives their position."""
 
     def __init__(self, case: CaseSpec, pool: Executor) -> None:
-        line, self._given, self._pool = case.line, case.placement.conditions, pool
+        line, self._given, self._pool = case.line, conditions_of(case), pool
         self.is_open = bool(line and line.batches and line.position is None)
         self.watched: list[tuple[str, TrainPosition]] = []
         if line and self.is_open:  # each batch as far in as it can be
@@ -45,10 +46,13 @@ class WatchedTrain:
             where = where if position.at is None else f"at {stated(position.at, 'km', '.1f')}"
             label = f"{name}, " * (name != BASE) + f"{train.name_of(position.interface)} {where}"
             conditions[label] = self._given.get(name, {}) | {"line.position": position}
-        return case.updated({"line.position": _START, "placement.conditions": conditions})
+        return with_conditions(case.updated({"line.position": _START}), conditions)
 
     def restored(self, design: CaseSpec) -> CaseSpec:
-        return design.updated({"line.position": None, "placement.conditions": self._given}) if self.is_open else design
+        if not self.is_open:
+            return design
+        own = {name: each for name, each in conditions_of(design).items() if name in self._given}
+        return with_conditions(design.updated({"line.position": None}), own)
 
     def _trials(self, plan: Plan, scenarios: Mapping[str, Scenario]) -> dict[str, Trial]:
         names = [BASE, *self._given]
@@ -83,4 +87,4 @@ class WatchedTrain:
         return found
 
     def holds(self, design: CaseSpec, steady_only: bool) -> bool:
-        return not self.is_open or attempt(Variant(design, scenarios={} if steady_only else None)).holds
+        return not self.is_open or attempt_whole(Variant(design, scenarios={} if steady_only else None)).holds

@@ -3,21 +3,24 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, cmp_to_key, partial, reduce
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from network.errors import SolverError
+from scenarios.declare.conditions import BASE
+from scenarios.evaluation.limits import Build
 from scenarios.evaluation.next_run import FULL, Rigour
 from scenarios.evaluation.trial import Rated, Trial, Variant, attempt
+from scenarios.evaluation.whole import attempt_whole
 from scenarios.studies.executor import run_batch
 from scenarios.studies.executor.side_by_side import SideBySide
 
-BASE = "base"  # the condition that the case itself states
 TIE = 2e-4  # margins closer than this are equal
 NEAR_MISS = 0.02  # a margin that is negative by less may hold on a finer grid
+_PRESSED = 0.5  # a build that leaves less of the usual margin is worth watching
 _FAILED = 10.0  # the shortfall of a trial in which the solver fails
 
 
@@ -79,6 +82,8 @@ class Tried(Generic[C]):
     trials: dict[Load, Trial]
     rigour: Rigour
     runs: "Evaluator"
+    is_whole: bool = True
+    """Whether it has been tried under every load, in every build that is watched."""
     blamed: str | None = None
     """A broken limit that is to be named as the worst, because nothing else matters while it is."""
 
@@ -124,11 +129,6 @@ class Tried(Generic[C]):
         return self.broken[self.blamed][1] if self.blamed in self.broken else self.trials[self.binding].worst
 
     @property
-    def is_whole(self) -> bool:
-        """Whether it has been tried under every load."""
-        return len(self.trials) == len(self.design.loads)
-
-    @property
     def failure(self) -> str:
         return self.trials[self.binding].failure
 
@@ -158,6 +158,12 @@ class Tried(Generic[C]):
         """Under all its loads."""
         return self.runs.one(self.design, rigour)
 
+    def covered(self) -> "Tried[C]":
+        """With the verdict of a run, over its guesses and tolerances. Its `runs` watch the builds that press it."""
+        trials = self.runs.cover(self.design, FULL, self.design.loads)
+        merged = {load: self.trials[load] | each if load in self.trials else each for load, each in trials.items()}
+        return Tried(self.design, merged, FULL, self.runs.watching(trials))
+
 
 best_first: Callable[[Tried[Any]], Any] = cmp_to_key(lambda one, other: other.beats(one) - one.beats(other))
 
@@ -167,34 +173,67 @@ def best_of(found: Iterable[Tried[C]]) -> Tried[C]:
     return reduce(lambda best, each: each if each.beats(best) else best, found)
 
 
+def _pressing(trial: Trial) -> Iterator[Build]:
+    """The builds in which a limit fails, or has lost much of its margin."""
+    for _, check, margin in sorted(trial.checks, key=lambda each: each.margin):
+        if margin < 0 or check.margin < _PRESSED * (check.usual_margin or 0.0):
+            yield check.build
+
+
+_Step = tuple[Load, Build | None]  # None stands for the worst of all builds
+
+
 class Evaluator:
-    """It keeps every trial. Without an executor they are run in the caller's thread. `tick` is told of each."""
+    """It keeps every trial. Without an executor they are run in the caller's thread. `tick` is told of each.
+
+    A search cannot afford to look for the worst build of every design. So a load is tried in those that are `watched`,
+    which have pressed other designs, and only the answer is covered.
+    """
 
     def __init__(self, executor: Executor | None = None, tick: Callable[[], None] = lambda: None) -> None:
         self._executor, self._tick = SideBySide(executor) if executor else None, tick
         self._trials: dict[Hashable, Trial] = {}
-        self._suspects: list[Load] = []  # those that have failed, the latest first
+        self._suspects: list[_Step] = []  # those that have failed, the latest first
+        self.watched: Mapping[Load, tuple[Build, ...]] = {}
+        self.covers_guesses = True
 
     @property
     def simulations(self) -> int:
         return sum(digest.simulated for trial in self._trials.values() for digest in trial.digests)
 
-    def _attempt(self, wanted: Sequence[tuple[Candidate, Load]], rigour: Rigour) -> list[Trial]:
-        keys, new = [design.key(load, rigour) for design, load in wanted], list[Hashable]()
+    def but(self, watched: Mapping[Load, Iterable[Build]], covers_guesses: bool | None = None) -> "Evaluator":
+        """One that shares the trials."""
+        other = copy.copy(self)
+        other.watched = {load: tuple(dict.fromkeys(builds)) for load, builds in watched.items()}
+        other.covers_guesses = self.covers_guesses if covers_guesses is None else covers_guesses
+        return other
+
+    def watching(self, covers: Mapping[Load, Trial]) -> "Evaluator":
+        """With the builds that press in these too. It is the same one if none of them is new."""
+        more = {load: (*self.watched.get(load, ()), *_pressing(trial)) for load, trial in covers.items()}
+        other = self.but({load: builds for load, builds in {**self.watched, **more}.items() if any(builds)})
+        return self if other.watched == self.watched else other
+
+    def _key(self, design: Candidate, step: _Step, rigour: Rigour) -> Hashable:
+        return design.key(step[0], rigour), step[1], step[1] is None and self.covers_guesses
+
+    def _attempt(self, wanted: Sequence[tuple[Candidate, _Step]], rigour: Rigour) -> list[Trial]:
+        keys, new = [self._key(design, step, rigour) for design, step in wanted], list[Hashable]()
 
         def jobs() -> Iterator[Variant]:
-            for key, (design, load) in dict(zip(keys, wanted, strict=True)).items():
+            for key, (design, (load, build)) in dict(zip(keys, wanted, strict=True)).items():
                 try:
                     if key not in self._trials:
-                        yield design.job(load, rigour)
+                        yield design.job(load, rigour)._replace(build=build or (), guesses=self.covers_guesses)
                         new.append(key)
                 except SolverError as error:
                     self._trials[key] = Trial(failure=str(error))
 
+        function = attempt_whole if any(build is None for _, (_, build) in wanted) else attempt
         if self._executor:
-            trials = run_batch(attempt, jobs(), self._executor, partial(self._executor.tell, self._tick))
+            trials = run_batch(function, jobs(), self._executor, partial(self._executor.tell, self._tick))
         else:
-            trials = list(map(attempt, jobs()))
+            trials = list(map(function, jobs()))
         self._trials.update(zip(new, trials, strict=True))
         trials = [self._trials[key] for key in keys]
         if rigour != FULL and (unsettled := [at for at, trial in enumerate(trials) if _is_unsettled(trial)]):
@@ -202,31 +241,50 @@ class Evaluator:
                 trials[at] = trial
         return trials
 
+    def cover(self, design: Candidate, rigour: Rigour, loads: Sequence[Load]) -> dict[Load, Trial]:
+        """Each load in its worst builds."""
+        if design.job(loads[0], rigour).case.tolerances == "none":
+            return dict(zip(loads, self._attempt([(design, (load, ())) for load in loads], rigour), strict=True))
+        return dict(zip(loads, self._attempt([(design, (load, None)) for load in loads], rigour), strict=True))
+
+    def _steps(self, loads: Iterable[Load], rigour: Rigour) -> list[_Step]:
+        """The steady ones, which cost least, and then the likeliest to fail. The duty is judged in the usual build."""
+        steps: list[_Step] = []
+        for load in loads:
+            builds = self.watched.get(load, ())
+            has_usual = not builds or load.scenario is None or rigour == FULL
+            steps += [(load, build) for build in dict.fromkeys([*[()] * has_usual, *builds[::-1]])]
+        rank = {step: at - len(self._suspects) for at, step in enumerate(self._suspects)}
+        return sorted(steps, key=lambda step: (step[0].scenario is not None, rank.get(step, 0)))
+
     def in_order(self, loads: Iterable[Load]) -> list[Load]:
-        """The steady ones, which cost least, and then the likeliest to fail."""
-        rank = {load: at - len(self._suspects) for at, load in enumerate(self._suspects)}
-        return sorted(loads, key=lambda load: (load.scenario is not None, rank.get(load, 0)))
+        return list(dict.fromkeys(load for load, _ in self._steps(loads, FULL)))
 
     def judge(
         self, designs: Sequence[C], rigour: Rigour = FULL, loads: Sequence[Load] = (), floor: float = -math.inf
     ) -> list[Tried[C]]:
         """By default under all their loads. A design has no further trials once its margin is under `floor`."""
         found: list[dict[Load, Trial]] = [{} for _ in designs]
-        waiting = {at: self.in_order(loads or design.loads) for at, design in enumerate(designs)}
-        while waiting:
+        steps = [self._steps(loads or design.loads, rigour) for design in designs]
+        done, alive = [0] * len(designs), list(range(len(designs)))
+        while alive := [at for at in alive if done[at] < len(steps[at])]:
             batch = []
-            for at, left in waiting.items():
-                size = len(left) if floor == -math.inf else max(len(found[at]), 1)
-                batch += [(at, load) for load in left[:size]]
-                del left[:size]
-            trials = self._attempt([(designs[at], load) for at, load in batch], rigour)
-            for (at, load), trial in zip(batch, trials, strict=True):
-                found[at][load] = trial
+            for at in alive:
+                last = len(steps[at]) if floor == -math.inf else max(2 * done[at], 1)
+                batch += [(at, step) for step in steps[at][done[at] : last]]
+                done[at] = last
+            trials = self._attempt([(designs[at], step) for at, step in batch], rigour)
+            for (at, step), trial in zip(batch, trials, strict=True):
                 if trial.margin < max(floor, 0.0):
-                    self._suspects = [load, *(each for each in self._suspects if each != load)]
-            alive = (at for at in waiting if all(trial.margin >= floor for trial in found[at].values()))
-            waiting = {at: waiting[at] for at in alive if waiting[at]}
-        return [Tried(design, trials, rigour, self) for design, trials in zip(designs, found, strict=True)]
+                    self._suspects = [step, *(each for each in self._suspects if each != step)]
+                known = self._trials.get(self._key(designs[at], (step[0], None), rigour), trial)
+                trial = trial | known if known.margin < min(trial.margin, 0.0) else trial
+                found[at][step[0]] = found[at][step[0]] | trial if step[0] in found[at] else trial
+            alive = [at for at in alive if all(trial.margin >= floor for trial in found[at].values())]
+        return [
+            Tried(design, found[at], rigour, self, done[at] >= len(steps[at]) and len(found[at]) == len(design.loads))
+            for at, design in enumerate(designs)
+        ]
 
     def one(self, design: C, rigour: Rigour = FULL, loads: Sequence[Load] = (), floor: float = -math.inf) -> Tried[C]:
         return self.judge([design], rigour, loads, floor)[0]

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Generic
 
 import numpy as np
@@ -20,6 +21,7 @@ _SPAN, _REACH = 4.0, 0.5  # and the farthest that a guess goes from the best poi
 _OPTIMISM = 0.1  # the margin that is hoped for, for each unit of distance from all trials
 _SMALL = 0.05  # margins much larger than this are flattened, so that a gross failure does not swamp the fit
 _TRADES = 40
+_LARGER = 2
 
 
 def moved(point: Point, variable: int, value: float) -> Point:
@@ -35,9 +37,11 @@ class Search(Generic[C]):
     def __init__(
         self, space: Space, design: Callable[[Point], C], runs: Evaluator, rigour: Rigour, exhaustive: int = 0
     ) -> None:
-        self.space, self._design, self._runs, self._rigour = space, design, runs, rigour
+        self.space, self._design, self.runs, self._rigour = space, design, runs, rigour
         self.judged: dict[Point, Tried[C]] = {}
         self.best = space.start
+        self.unsound: dict[Point, Point] = {}
+        """Points that hold, each with a slightly larger one that does not. They count as failing as that one does."""
         self._doubt = 0.0  # the margin within which a search's trial has proved misleading
         self._series = [variable.values for variable in space.variables]
         free = [at for at, series in enumerate(self._series) if len(series) > 1]
@@ -49,7 +53,10 @@ class Search(Generic[C]):
         return self.judged[self.best]
 
     def _judge(self, points: Sequence[Point], rigour: Rigour, floor: float = -math.inf) -> None:
-        found = self._runs.judge(list(map(self._design, points)), rigour, floor=floor)
+        points = [point for point in points if point not in self.unsound]
+        self._keep(points, self.runs.judge(list(map(self._design, points)), rigour, floor=floor))
+
+    def _keep(self, points: Sequence[Point], found: Sequence[Tried[C]]) -> None:
         self.judged.update(zip(points, found, strict=True))
         if admitted := list(filter(self.space.admits, points)):
             is_revised = self.best in points or self.best not in self.judged
@@ -77,12 +84,24 @@ class Search(Generic[C]):
         at = self._series[variable].index(point[variable])
         return moved(point, variable, self._series[variable][at - 1]) if at else None
 
+    def larger(self, point: Point) -> list[Point]:
+        """The next sizes up of each thing that is installed, which anyone who rounds an order may end up with."""
+        found = []
+        for variable in (at for at in self.sizes if point[at] and self.space.case.tolerances != "none"):
+            at = self._series[variable].index(point[variable])
+            found += [moved(point, variable, each) for each in self._series[variable][at + 1 : at + 1 + _LARGER]]
+        return found
+
     def along(self, variable: int) -> list[Point]:
         """The points tried that differ from the best in this variable only, in order."""
         return sorted(point for point in self.judged if moved(point, variable, self.best[variable]) == self.best)
 
     def solve(self, start: Point | None = None) -> None:
-        """All sizes grow together, each through its own range, with the settings of `start`."""
+        self.find(start)
+        self.settle()
+
+    def find(self, start: Point | None = None) -> None:
+        """Any point that holds. All sizes grow together, each through its own range, with the settings of `start`."""
         start, scans = start or self.space.start, {at: coarse(self._series[at]) for at in self.sizes}
 
         def grown(share: float) -> Point:
@@ -94,7 +113,6 @@ class Search(Generic[C]):
         for share in (0.5, 1.0):
             for item in self.space.items if not self.found.holds else ():
                 self._steer(grown(share), item)
-        self.settle()
 
     def adjust(self, start: Point) -> None:
         """Only near a point that held under other circumstances."""
@@ -119,7 +137,8 @@ class Search(Generic[C]):
             best, before = self.best, self.found
             smaller = filter(None, (self.smaller(best, variable) for variable in self.sizes if before.holds))
             near = [point for point in self.visit(smaller) if self.judged[point].margin > -NEAR_MISS / 2]
-            if not (wanted := [point for point in (best, *near) if self.judged[point].rigour != FULL]):
+            wanted = [point for point in (best, *near) if point not in self.unsound]
+            if not (wanted := [point for point in wanted if self.judged[point].rigour != FULL]):
                 return
             self._judge(wanted, FULL)
             if before.holds and not (verdict := self.judged[best]).holds and not verdict.failure:
@@ -128,6 +147,40 @@ class Search(Generic[C]):
                 self.best = best
                 return
             self.settle()
+
+    def watch(self, runs: Evaluator) -> None:
+        """Go on with one that watches more builds. What has held so far has still to pass those."""
+        if runs is not self.runs:
+            self.runs = runs
+            for point in [point for point, each in self.judged.items() if each.holds]:
+                del self.judged[point]
+            self.visit([self.best])
+
+    def _escapes(self, point: Point) -> bool:
+        """Whether some build breaks it."""
+        if (found := self.judged[self.visit([point], floor=0.0)[0]]).holds:
+            found = replace(found, runs=self.runs).covered()
+            if not found.holds:
+                self.watch(found.runs)
+            self._keep([point], [found])
+        return not found.holds
+
+    def prove(self, with_larger: bool = True) -> None:
+        """Search on until the best point holds in every build, and so do the next sizes up."""
+        self.confirm()
+        while self.found.holds:
+            best = self.best
+            if not self._escapes(best):
+                if not (failing := next(filter(self._escapes, self.larger(best) * with_larger), None)):
+                    self.best = best
+                    return
+                if not self._escapes(best):
+                    self.unsound[best] = failing
+                    self._keep([best], [replace(self.judged[failing], design=self._design(best), is_whole=True)])
+            self.settle()
+            if not self.found.holds:
+                self.solve(self.best)
+            self.confirm()
 
     def _first(self, points: Iterable[Point]) -> None:
         """Until one holds."""

@@ -16,6 +16,7 @@ from scenarios.report.blocks import ReportSection
 from scenarios.report.verdict import shown_for
 from scenarios.studies.analysis import Design
 from scenarios.studies.executor import workers
+from scenarios.studies.search.brief import guess_warnings
 from scenarios.studies.search.designs import Tried
 from scenarios.studies.sizing import words
 from scenarios.studies.sizing.study import Sizes, SizingFindings, find_sizes
@@ -93,7 +94,8 @@ def _of_inlets(search: Sizes, shown: Display) -> Iterator[Note]:
 def _warnings(found: SizingFindings, shown: Display) -> Iterator[Note]:
     if found.run.holds:
         yield from _of_sizes(found.searches[0], shown)
-        yield from _of_inlets(found.searches[0], shown)
+        yield from _of_inlets(found.searches[0], shown) if found.run.case.tolerances == "none" else ()
+        yield from guess_warnings(found.run)
     for item, point in found.better_inlets.items():
         size = found.searches[0].space.variables[item[0]]
         wording = "its given inlet is what {effect}: {size} would hold with an {inlet}; make its diameter `auto`"

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import xarray as xr
 
 from network.errors import InputError, SolverError
-from scenarios.declare.assembly import model_of
+from scenarios.declare.assembly import model_of, varied
 from scenarios.declare.case import CaseSpec, scenarios_of
+from scenarios.declare.conditions import BASE, under_conditions
 from scenarios.declare.line.line import TrainPosition
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.next_run import FULL, SEARCH, Rigour
+from scenarios.evaluation.next_run import FINE, FULL, SEARCH, Rigour
 from scenarios.evaluation.run import RunResults, run_case
 from scenarios.evaluation.train import positions_of
-from scenarios.evaluation.trial import Variant, attempt, outcomes, varied
+from scenarios.evaluation.trial import Variant, attempt, outcomes
+from scenarios.studies.search.brief import recorded, to_be_built, watches_guesses
 from scenarios.studies.search.designs import Candidate, Evaluator, Load, best_first
 from scenarios.studies.search.items import find_items
 from scenarios.studies.search.sizes import Search, moved
@@ -41,25 +43,29 @@ class Protection(Candidate):
 
     @property
     def loads(self) -> list[Load]:
-        return [Load(), *map(Load, scenarios_of(self.space.case))]
+        return [
+            Load(name, each)
+            for name in (None, *scenarios_of(self.space.case))
+            for each in under_conditions(self.space.case)
+        ]
 
     @property
     def cost(self) -> tuple[float, ...]:
         return self.space.cost(self.point)
 
     def job(self, load: Load, rigour: Rigour) -> Variant:
-        case = _case_at(self.space, self.point)
+        case = _case_at(self.space, self.point, load.condition)
         scenarios = {name: each for name, each in scenarios_of(case).items() if name == load.scenario}
         has_fatigue = any(pipe.max_pressure_range for pipe in model_of(case).network.pipes.values())
-        if has_fatigue and load == self.loads[-1]:  # which adds up over all the scenarios
+        if has_fatigue and load.scenario == self.loads[-1].scenario:  # which adds up over all the scenarios
             scenarios = scenarios_of(case)
         positions = None if rigour == FULL else self.watched
         return Variant(case, scenarios=scenarios, steady=not scenarios, rigour=rigour, positions=positions)
 
 
 @lru_cache(16)
-def _case_at(space: Space, point: Point) -> CaseSpec:
-    return varied(space.case, space.changes(point))
+def _case_at(space: Space, point: Point, condition: str) -> CaseSpec:
+    return varied(under_conditions(space.case)[condition], space.changes(point))
 
 
 Sizes = Search[Protection]
@@ -130,9 +136,27 @@ def _searched(runs: Evaluator, space: Space) -> Sizes:
     if positions_of(space.case):
         watched = tuple(attempt(Variant(space.case, space.changes(space.start), rigour=SEARCH)).positions[:_WATCHED])
     search = Search(space, lambda point: Protection(space, point, watched), runs, SEARCH, EXHAUSTIVE)
-    search.solve()
-    search.confirm()
+    search.find()
+    if search.found.holds:  # so that it does not close in on a design that only the usual build suits
+        search.watch(runs.watching(runs.cover(search.found.design, FINE, search.found.design.loads)))
+    search.settle()
+    if not search.found.holds and search.runs is not runs:
+        search.solve(search.best)
+    search.prove(with_larger=False)
     return search
+
+
+def _ranked(runs: Evaluator, every: Sequence[Space]) -> tuple[list[Sizes], list[SizeSurvey]]:
+    """The searches, the best first, with the surveys of that one."""
+    searches, design, surveys = runs.side_by_side(_searched, every), None, list[SizeSurvey]()
+    while True:  # the next sizes up may rule a design out, and the survey may come upon a better one
+        searches.sort(key=lambda search: best_first(search.found))
+        if design == (winner := searches[0], winner.best):
+            return searches, surveys
+        if design:
+            winner.settle()
+        winner.prove()
+        design, surveys = (winner, winner.best), [survey(winner, item) for item in winner.space.items]
 
 
 def _unprotected(search: Sizes) -> dict[str, xr.Dataset]:
@@ -140,30 +164,29 @@ def _unprotected(search: Sizes) -> dict[str, xr.Dataset]:
     space = search.space
     bare = space.changes(space.resized(search.best, lambda variable, size: 0))
     try:
-        results = outcomes(Variant(space.case, bare, steady=False, rigour=SEARCH))
+        results = outcomes(Variant(under_conditions(space.case)[BASE], bare, steady=False, rigour=SEARCH))
         return {name: outcome.sheet.dataset() for _, name, outcome in results if name and outcome.sheet.is_transient}
     except (InputError, SolverError):  # a tank may be what fixes the steady head
         return {}
 
 
 def find_sizes(case: CaseSpec, pool: Executor, progress: Progress | None) -> SizingFindings:
-    every, counter = spaces(case, find_items(case)), itertools.count(1)
+    every, counter = spaces(asked := to_be_built(case), find_items(asked)), itertools.count(1)
 
     def tick() -> None:
         if progress:
             done = next(counter)
             progress(f"sizing, trial {done}", done / (done + _USUAL_TRIALS * len(every)))
 
-    searches = Evaluator(pool, tick).side_by_side(_searched, every)
-    searches.sort(key=lambda search: best_first(search.found))
-    winner, design, items = searches[0], None, searches[0].space.items
-    while winner.best != design:  # the survey may come upon a better design
-        design, surveys = winner.best, [survey(winner, item) for item in items]
-        if winner.best != design:
-            winner.settle()
-            winner.confirm()
-    run = run_case(winner.space.case.updated(winner.space.changes(winner.best)), progress=progress)
-    if winner.found.holds and not run.holds:
+    runs = Evaluator(pool, tick)
+    searches, surveys = _ranked(runs, every)
+    if not searches[0].found.holds and any(
+        watches_guesses(each.runs, each.space.case, each.space.case.scenarios.values()) for each in searches
+    ):
+        searches, surveys = _ranked(runs.but({}, covers_guesses=False), every)  # the run then says what to give
+    winner, items = searches[0], searches[0].space.items
+    run = run_case(recorded(winner.space.case.updated(winner.space.changes(winner.best)), case), progress=progress)
+    if winner.found.holds and not run.holds and winner.runs.covers_guesses:
         raise SolverError("the design's full run disagrees with its trial")
     inlets = {item: point for item in items if (point := better_inlet(winner, item))}
     return SizingFindings(searches, surveys, run, _unprotected(winner), inlets)

@@ -11,6 +11,7 @@ import numpy as np
 from network.declare import units
 from scenarios.case import Case
 from scenarios.declare.display import Display, Unit, display
+from scenarios.declare.targets import dotted
 from scenarios.evaluation.evaluate import Progress
 from scenarios.report import colours
 from scenarios.report.blocks import (
@@ -34,7 +35,6 @@ from scenarios.studies.sweep.axes import Axis
 from scenarios.studies.sweep.dataset import MARGIN, flat
 from scenarios.studies.sweep.keys import given_of, law_of
 from scenarios.studies.sweep.study import SweepStudy
-from scenarios.studies.sweep.targets import dotted
 
 _MOST_POINTS, _MOST_PLOTTED = 1500, 6
 _EXTREMES = {"pressure_max": "Highest pressure", "pressure_min": "Lowest pressure"}

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from network.errors import InputError
 from network.notes import Note, as_data, as_line, from_data, warning, within
 from scenarios.evaluation.limits import WORST_FIRST, Verdict, verdict_of
-from scenarios.evaluation.trial import Digest, Variant, attempt
+from scenarios.evaluation.trial import Digest, Variant
+from scenarios.evaluation.whole import attempt_whole
 
 
 class Member(NamedTuple):
@@ -62,7 +63,7 @@ def _warnings(digest: Digest) -> Iterator[Note]:
 
 def run_member(variant: Variant) -> Member:
     try:
-        trial = attempt(variant)
+        trial = attempt_whole(variant)
     except InputError as error:  # without its file, which a worker knows by another name
         return Member([], [], f"bad value: {InputError(error.cause, error.place)}")
     if trial.failure:

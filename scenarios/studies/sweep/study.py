@@ -17,6 +17,7 @@ from network.errors import InputError, Place
 from network.notes import Figure, Note, counted, warning, within
 from scenarios.declare.assembly import located
 from scenarios.declare.case import CaseSpec, scenarios_of
+from scenarios.declare.conditions import portable
 from scenarios.declare.variants import autos
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.trial import Variant
@@ -108,7 +109,7 @@ class SweepStudy(Study):
             check_names(axes)
             points = _points(case, axes, sampled)
         # Without its `sweep`, so that a wider grid or a larger sample finds the members that are already done.
-        base = detached(case.replace(sweep=None))
+        base = detached(portable(case).replace(sweep=None))
         with pool as executor, open_journal(journal, base) as kept:
             members = _members(base, axes, points, executor, kept, progress)
         self.axes, self.members, self.data = axes, members, build(axes, sampled, list(scenarios_of(case)), members)

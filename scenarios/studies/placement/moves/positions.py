@@ -162,8 +162,9 @@ def in_steady_flow(runs: Evaluator, problem: PlacementProblem) -> Found:
     found = suggested(runs, problem)
     best = best_of([found[-1], *found])
     is_near = best.margin > -_AMPLE or bool(best.failure) or "vapour" in best.broken
-    # The profiles do not show how the flow answers to a move.
-    if is_near and (is_throttled(best.design) or problem.base.pipes or problem.base.devices):
+    # The profiles do not show how the flow answers to a move, nor any build but the usual.
+    is_built = any(load in runs.watched for load in problem.steady)
+    if is_near and (is_built or is_throttled(best.design) or problem.base.pipes or problem.base.devices):
         best = climbed(best)
         best = relocated(best) if problem.sites or not best.holds else best
     if best.failure:

@@ -295,13 +295,22 @@ def remedies_for(found: Found) -> Iterator[Remedy]:
     is_transient = found.design.problem.is_transient
     if is_hopeless(found) and len(found.design.places) > _MANY:
         return
-    found = found if (rough := found.at(ROUGH)).holds else rough
     for kind, *applies in _REMEDIES:
-        for remedy in kind(found) if applies[is_transient] else ():
-            if remedy.found.holds and (checked := needed_only(remedy.found).at(FULL)).holds:
-                yield remedy._replace(found=checked)
+        yield from _proven(kind, found) if applies[is_transient] else ()
+
+
+def _proven(kind: Callable[[Found], Iterable[Remedy]], found: Found) -> list[Remedy]:
+    """If some build breaks one, all are sought again with that build in view."""
+    remedies = []
+    for remedy in kind(found if (rough := found.at(ROUGH)).holds else rough):
+        if remedy.found.holds and (checked := needed_only(remedy.found).at(FULL)).holds:
+            if (covered := checked.covered()).holds:
+                remedies.append(remedy._replace(found=covered))
                 if kind is not _other_keys:
                     break
+            elif covered.runs is not checked.runs:
+                return _proven(kind, covered.runs.one(found.design, found.rigour))
+    return remedies
 
 
 def with_fewer(count: SteadyCount) -> Iterator[Remedy]:
@@ -309,7 +318,7 @@ def with_fewer(count: SteadyCount) -> Iterator[Remedy]:
     for note, amounts, found in _stronger(count.rejected) if count.rejected else ():
         left = len(found.design.problem.stations)
         note = within(note, "{} Then {count} pump stations will do.", count=counted(left))
-        if found.holds:
+        if found.holds and (found := found.covered()).holds:
             yield Remedy(note, {**amounts, "pump_station": left - len(count.best.design.problem.stations)}, found)
 
 

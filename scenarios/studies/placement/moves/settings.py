@@ -12,10 +12,11 @@ from network.declare.table import Array
 from network.notes import Figure
 from scenarios.declare.assembly import model_of
 from scenarios.declare.line.line import outlet_valves, reducing_stations_of, route_ends, stations_of
+from scenarios.evaluation.builds.uncertain import in_a_list
 from scenarios.evaluation.limits import Check
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow
 from scenarios.studies.placement.plan import Found, Plan
-from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, in_a_list, listing, worded
+from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, listing, worded
 from scenarios.studies.placement.procedure.standard import is_start, is_stop
 from scenarios.studies.placement.steady.seeds import Unthrottled, slowed
 from scenarios.studies.search.designs import Load, shortfall_of

@@ -59,8 +59,8 @@ def _least(found: Found, space: Space) -> Found:
             break
     search = _search(rounded(needed_only(found), SEARCH), space)
     search.settle()
-    search.confirm()
-    return search.found
+    search.prove()
+    return replace(search.found, runs=search.runs)
 
 
 def sized(found: Found) -> Found:

@@ -29,8 +29,12 @@ def steered(steady: Found) -> Found:
     """By rough runs, and without what is still to be sized."""
     plan = replace(steady.design, problem=equipped(steady.design.problem))
     found = steady.runs.one(plan if plan.problem.base.scenarios else timed(steady.runs, plan), ROUGH)
+    return _improved(found)
+
+
+def _improved(found: Found) -> Found:
     found = with_settings(retimed(_nudged(found)))
-    if plan.problem.unsized and not found.holds:  # where they would stand without the devices is of no interest
+    if found.design.problem.unsized and not found.holds:  # where they would stand without the devices is of no interest
         return found
     for move in (relocated, retimed, with_settings, _restarted, needed_only):
         found = move(found)
@@ -49,4 +53,10 @@ def confirmed(found: Found) -> Found:
 
 
 def finished(found: Found) -> Found:
-    return sized(found) if found.design.problem.unsized else confirmed(found)
+    """Judged as a run is. Where some build breaks it, the search goes on with that build in view."""
+    while True:
+        verdict = sized(found) if found.design.problem.unsized else confirmed(found)
+        verdict = verdict.covered() if verdict.holds else verdict
+        if verdict.holds or verdict.runs.watched == found.runs.watched:
+            return verdict
+        found = _improved(verdict.at(ROUGH))

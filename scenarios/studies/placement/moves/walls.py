@@ -115,7 +115,10 @@ def strengthened(found: Found) -> tuple[Found, dict[str, float]]:
     for _ in range(_ROUNDS):
         if tried.holds or tried.failure:
             break
-        jobs = (tried.design.job(load, FULL) for load in tried.failing)
+        failing = {
+            (load, each.check.build) for load in tried.failing for each in tried.trials[load].checks if each.margin < 0
+        }
+        jobs = (tried.design.job(load, FULL)._replace(build=build) for load, build in failing)
         results = [(case, outcome.sheet) for job in jobs for case, _, outcome in outcomes(job)]
         if more := list(_overloaded(plan.problem, results)):
             walls = _joined([*walls, *more], _LEAST_GAP * (end - start))

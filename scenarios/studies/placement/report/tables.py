@@ -5,6 +5,7 @@ import math
 from devices.valves.back_pressure import BackPressureValve
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import conditions_of
 from scenarios.declare.display import Unit
 from scenarios.evaluation.evaluate import judge_steady
 from scenarios.evaluation.run import RunResults
@@ -114,7 +115,7 @@ def _plain(value: object) -> str:
 
 
 def conditions(answer: PlacementFindings, run: RunResults) -> ReportTable:
-    shown, given, rows = quoting(answer, run), answer.problem.base.placement.conditions, []
+    shown, given, rows = quoting(answer, run), conditions_of(answer.problem.origin), []
     for name in answer.problem.conditions:
         outcome, flow = judge_steady(answer.plan.case(name)), delivered(answer.plan.case(name))
         changes = (

@@ -5,7 +5,9 @@ from collections import Counter
 
 from network.notes import Note
 from scenarios.declare.assembly import model_of
+from scenarios.declare.conditions import BASE
 from scenarios.declare.display import Display
+from scenarios.evaluation.builds.uncertain import in_a_list
 from scenarios.evaluation.limits import Check, severity
 from scenarios.evaluation.run import RunResults
 from scenarios.report.sections.cells import counted_as
@@ -13,11 +15,10 @@ from scenarios.report.verdict import describe, shown_for, title_of, worst_checks
 from scenarios.studies.checks import unrated_text
 from scenarios.studies.placement.moves.remedies import Remedy
 from scenarios.studies.placement.plan import Found, Plan
-from scenarios.studies.placement.problem import PlacementProblem, RangeEnd, in_a_list
+from scenarios.studies.placement.problem import PlacementProblem, RangeEnd
 from scenarios.studies.placement.ranges import StationRange
 from scenarios.studies.placement.steady.breaks import lacking
 from scenarios.studies.placement.study import PlacementFindings
-from scenarios.studies.search.designs import BASE
 
 _KINDS = {
     "interlock": "interlock",
@@ -153,7 +154,7 @@ def _outcome(answer: PlacementFindings, run: RunResults) -> str:
     why = worst_of(final, shown)
     if final.holds or final.worst is None or final.worst.check.verdict != run.verdict:
         scenario, check = min(worst_checks(run), key=lambda each: severity(each[1])[0])
-        why = finding(check, scenario, None, _station_at_fault(check, answer.plan), shown)
+        why = finding(check, scenario, check.condition, _station_at_fault(check, answer.plan), shown)
     if run.verdict == "not_established":
         return f"No layout is known to keep every limit. The best has {count}, with {where}, but {why}."
     still = _standstill(answer) if final.worst and final.worst.check.limit == "standstill" else ""

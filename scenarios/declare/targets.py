@@ -1,21 +1,27 @@
-"""Find the values of a case that a parameter's path stands for."""
+"""Find the values of a case that a dotted path stands for, which may hold `*`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, get_args
 
 from devices.pumps.pump import PumpSpec
+from network.declare import units
 from network.declare.base import Declaration, children_of
-from network.declare.quantities import Quantity
+from network.declare.quantities import MarkedPressure, Quantity, read_quantity
 from network.errors import InputError, Place, unknown
+from network.fluid import is_dynamic_viscosity, preset_keys
 from network.piping.pipe import PipeSpec
-from scenarios.declare.case import CaseSpec
+from scenarios.declare.assembly import model_of
+from scenarios.declare.case import CaseSpec, running_flow
 from scenarios.declare.line.line import check_default_used
+from scenarios.declare.line.throughput import StatedFlow, needs_working_days
 from scenarios.readers.epanet.supply import declared
 
 _IN_A_LINE: dict[str, type[Declaration]] = {"pipes": PipeSpec, "devices": PumpSpec}
-# No run reads these.
-_FIXED = {"format", "title", "units", "sweep", "sizing", "placement", "preheat", "dosing", "tracing", "waxy_flow"}
-_FIXED |= {"project", "reliability", "vibration", "resonance", "forces"}
+_VISCOSITIES: set[Place] = {("fluid", "viscosity"), ("fluid", "dynamic_viscosity")}
+# No single run reads these.
+NOT_RUN = {"format", "title", "units", "sweep", "sizing", "placement", "preheat", "dosing", "tracing", "waxy_flow"}
+NOT_RUN |= {"project", "reliability", "vibration", "resonance", "forces", "conditions", "tolerances"}
 
 
 class Target(NamedTuple):
@@ -104,7 +110,7 @@ def _in_line(case: CaseSpec, path: str) -> list[Target]:
 
 def find(case: CaseSpec, path: str) -> list[Target]:
     """Each single value at `path`, in the case or in its EPANET file."""
-    if (first := path.partition(".")[0]) in _FIXED:
+    if (first := path.partition(".")[0]) in NOT_RUN:
         raise InputError(f"`{first}` has no effect on a run")
     if case.epanet:
         supplied = declared(case.epanet, case.pipe_defaults)._asdict()
@@ -120,3 +126,71 @@ def find(case: CaseSpec, path: str) -> list[Target]:
         if isinstance(each.value, dict | tuple):
             raise InputError(f"{dotted(each.place)} holds several values; name one of them, or use `*`")
     return found
+
+
+@dataclass(frozen=True)
+class Dial:
+    """Values of a case that move together."""
+
+    case: CaseSpec
+    targets: tuple[Target, ...]
+    is_factor: bool
+    """Whether a number multiplies them, rather than replaces them."""
+    reader: Quantity | None
+    """Of such a number; None for words. It has no bounds, since a value beyond them fails its own variant only."""
+
+    def read(self, given: Any) -> Any:
+        if self.reader is None:
+            return given
+        value, line = self.reader.read(given), self.case.line
+        if isinstance(value, StatedFlow):
+            if needs_working_days(value) and not (line and line.working_days):
+                cause = "a throughput for each year or month needs one in the case too, with its `working_days`"
+                raise InputError(cause)
+            return running_flow(self.case, value)
+        return value.under(self.case.atmosphere) if isinstance(value, MarkedPressure) else value
+
+    def difference(self, given: Any) -> float:
+        """`5 degC` is 5 K here."""
+        assert self.reader is not None
+        if isinstance(given, str) and self.reader.kind == units.TEMPERATURE:
+            number, unit = units.split_quantity(given)
+            return number * units.conversion(unit, self.reader.kind)[0]
+        return read_quantity(given, self.reader.kind)
+
+    def changes_by(self, new: Callable[[Any], Any]) -> dict[Place, Any]:
+        """`new` gives each value from the case's own."""
+        changes: dict[Place, Any] = {}
+        for place, own, quantity in self.targets:
+            if place in _VISCOSITIES:  # a fluid has one or the other
+                changes |= dict.fromkeys(sorted(_VISCOSITIES))
+            changes[place] = round(new(own)) if self.is_factor and quantity and quantity.whole else new(own)
+        return changes
+
+
+def _reader(targets: Sequence[Target], is_factor: bool) -> Quantity | None:
+    if is_factor:
+        for place, value, quantity in targets:
+            if quantity is None or not isinstance(value, int | float):
+                raise InputError(f"the case gives no number at {dotted(place)} for a factor to multiply; give values")
+            if quantity.kind == units.TEMPERATURE:
+                raise InputError("a factor on a temperature depends on its scale; give values")
+        return Quantity()
+    first = targets[0].quantity
+    if len({each and (each.kind.si, each.datum, each.whole) for _, _, each in targets}) > 1:
+        raise InputError("these paths hold different kinds of value, so only a factor can move them together")
+    return first and replace(first, above=None, least=None, below=None, most=None, auto=False)
+
+
+def dial(case: CaseSpec, paths: Iterable[str], is_factor: bool, example: Any) -> Dial:
+    """`viscosity` is kinematic or dynamic by the unit of the `example` value."""
+    found = {}
+    for each in (each for path in paths for each in find(case, path)):
+        if each.place == ("fluid", "viscosity"):
+            is_dynamic = case.fluid.dynamic_viscosity is not None if is_factor else is_dynamic_viscosity(example)
+            each = target(case.fluid, ("fluid", "dynamic_viscosity")) if is_dynamic else each
+        found[each.place] = each
+    scales_preset = any(("fluid", key) in found for key in preset_keys(case.fluid))
+    if is_factor and scales_preset and model_of(case).network.is_heated:
+        raise InputError("the preset's figure varies along a heated line, so a factor has no one number to multiply")
+    return Dial(case, targets := tuple(found.values()), is_factor, _reader(targets, is_factor))

@@ -1,0 +1,188 @@
+"""The uncertain figures of a case, and the case with each of them at some level."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from network.declare.base import under_atmosphere
+from network.errors import InputError
+from scenarios.declare.assembly import located, model_of, varied
+from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare.tolerances import STANDARD, shares_of, stated_tolerances
+from scenarios.evaluation.builds import tolerances
+from scenarios.evaluation.builds.guesses import guesses_in
+from scenarios.evaluation.builds.uncertain import Changes, Element, Uncertain
+from scenarios.evaluation.limits import Build
+from transient.logic.controls import Protection
+from transient.logic.events import Action, sets_value
+from transient.model import Model
+from transient.scenario import Scenario
+
+_ON_INERTIA = ("trip", "switch_off", "start")
+_MOST_KEPT = 16  # builds of one case, or of its pipes
+
+
+def _of_group(changes: Changes, group: str) -> dict[Any, dict[str, Any]]:
+    return {name: keys for (own, name), keys in changes.items() if own == group}
+
+
+def _with_paths(case: CaseSpec, changes: Changes) -> CaseSpec:
+    return varied(case, {place: keys[""] for place, keys in _of_group(changes, "case").items()})
+
+
+def _differences(case: CaseSpec, other: CaseSpec) -> Iterator[tuple[Element, set[str]]]:
+    ours, theirs = model_of(case), model_of(other)
+    for group, owners in (
+        ("pipes", (ours.network, theirs.network)),
+        ("devices", (ours, theirs)),
+        ("controls", (ours, theirs)),
+    ):
+        before, after = (getattr(each, group) for each in owners)
+        for name in (name for name in before.keys() & after.keys() if before[name] != after[name]):
+            yield (group, name), {key for key, value in before[name] if value != getattr(after[name], key)}
+    for name, scenario in case.scenarios.items():
+        for event, moved in zip(scenario.events, other.scenarios[name].events, strict=True):
+            yield ("events", event.device), {key for key, value in event if value != getattr(moved, key)}
+    if case.atmosphere != other.atmosphere:
+        yield ("atmosphere", ""), {""}
+
+
+def _listed(case: CaseSpec) -> tuple[list[Uncertain], dict[Element, set[str]]]:
+    """With the keys that have a range of their own."""
+    stated, model, taken = stated_tolerances(case.tolerances), model_of(case), dict[Element, set[str]]()
+    found = [tolerances.at_path(case, path, spread) for path, spread in stated.items() if path not in STANDARD]
+    for figure in found:
+        try:
+            ends = [_with_paths(case, figure.changes(level)) for level in figure.ends]
+        except InputError as error:
+            cause = f"reaches a value that is not allowed: {InputError(error.cause, error.place)}"
+            raise InputError(cause, ("tolerances", figure.name)) from None
+        for element, keys in (each for end in ends for each in _differences(case, end)):
+            taken.setdefault(element, set()).update(keys)
+    for kind in (kind for kind in STANDARD if kind in stated):
+        found += tolerances.of_kind(kind, stated[kind], model, taken)
+    return [each for each in (*found, *guesses_in(case, model, taken)) if any(each.ends)], taken
+
+
+def _of_case(case: CaseSpec) -> tuple[list[Uncertain], dict[Element, set[str]]]:
+    known = derived(case).known
+    if "uncertain" not in known:
+        with located(case):
+            known["uncertain"] = ([], {}) if case.tolerances == "none" else _listed(case)
+    return known["uncertain"]
+
+
+def _of_events(case: CaseSpec, scenario: Scenario) -> list[Uncertain]:
+    spread = stated_tolerances(case.tolerances).get("stroke_time")
+    return [] if spread is None else tolerances.of_events(spread, model_of(case), scenario, _of_case(case)[1])
+
+
+def uncertain_in(case: CaseSpec, scenarios: Iterable[Scenario]) -> list[Uncertain]:
+    """Those that can change these scenarios; or with none, the steady state."""
+    model, scenarios = model_of(case), list(scenarios)
+    actions: list[Action] = [event for each in scenarios for event in each.events if not sets_value(event)]
+    moves = bool(model.cycles) or any(each.events or each.empty for each in scenarios)
+    actions += [each for each in model.controls.values() if isinstance(each, Protection) and moves]
+    coasting = {name for action in actions if action.action in _ON_INERTIA for name in model.members(action.device)}
+    found = {
+        each.name: each
+        for each in _of_case(case)[0]
+        if each.matters == "always"
+        or (moves if each.matters == "in_transients" else not coasting.isdisjoint(each.members))
+    }
+    return list((found | {each.name: each for one in scenarios for each in _of_events(case, one)}).values())
+
+
+def unused_tolerances(case: CaseSpec, scenarios: Iterable[Scenario]) -> list[str]:
+    """The kinds that it states, but has no figure of."""
+    used = {each.kind for each in (*_of_case(case)[0], *uncertain_in(case, scenarios))}
+    stated = stated_tolerances(case.tolerances)
+    return [kind for kind in stated if kind in STANDARD and kind not in used and any(shares_of(stated[kind]))]
+
+
+def _changes(figures: Iterable[Uncertain], build: Build) -> Changes:
+    levels, changes = dict(build), Changes()
+    for figure in (each for each in figures if each.name in levels):
+        for element, keys in figure.changes(levels[figure.name]).items():
+            changes[element] = changes.get(element, {}) | keys
+    return changes
+
+
+def _patched(elements: Mapping[str, Any], changes: Changes, group: str, atmosphere: float | None) -> dict[str, Any]:
+    own = {
+        name: elements[name].model_copy(update=keys)
+        for name, keys in _of_group(changes, group).items()
+        if name in elements
+    }
+    return under_atmosphere({**elements, **own}, atmosphere) if atmosphere else {**elements, **own}
+
+
+def _remember(known: dict[Any, Any], key: tuple[Any, ...], value: Any) -> Any:
+    for old in [each for each in list(known) if each[:1] == key[:1]][:-_MOST_KEPT]:
+        known.pop(old, None)
+    known[key] = value
+    return value
+
+
+def _relaid(model: Model, changes: Changes, atmosphere: float | None) -> Model:
+    """With other pipes or in other air. Variants that differ only in their devices share it, and so its grids."""
+    network, pipes = model.network, _of_group(changes, "pipes")
+    if not (pipes or atmosphere):
+        return model
+    for kin in model.kin:
+        if all(getattr(kin.network, key) == getattr(network, key) for key in ("fluid", "nodes", "pipes", "atmosphere")):
+            return _relaid(kin, changes, atmosphere)
+    key = "relaid", atmosphere, *((name, *keys.items()) for name, keys in pipes.items())
+    if found := model.known.get(key):
+        return found
+    parts: dict[str, Any] = {"pipes": _patched(network.pipes, changes, "pipes", atmosphere)}
+    if atmosphere:
+        parts |= {key: under_atmosphere(getattr(network, key), atmosphere) for key in ("fluid", "nodes", "devices")}
+        parts["atmosphere"] = atmosphere
+    return _remember(
+        model.known, key, replace(model, network=replace(network, **parts), solved={}, known={}, kin=[model])
+    )
+
+
+def _built(case: CaseSpec, changes: Changes) -> CaseSpec:
+    """Only numbers change, so nothing is validated or assembled again but for a tolerance at a path."""
+    case, atmosphere = _with_paths(case, changes), changes.get(("atmosphere", ""), {}).get("")
+    model = model_of(case)
+    relaid = _relaid(model, changes, atmosphere)
+    network = replace(relaid.network, devices=_patched(model.devices, changes, "devices", atmosphere))
+    controls = _patched(model.controls, changes, "controls", atmosphere)
+    twin = (
+        under_atmosphere(case, atmosphere).model_copy(update={"atmosphere": atmosphere})
+        if atmosphere
+        else case.model_copy()
+    )
+    derived(twin).model = replace(model, network=network, controls=controls, solved={}, known={}, kin=[relaid])
+    derived(twin).document = derived(case).document
+    return twin
+
+
+def as_built(case: CaseSpec, build: Build) -> CaseSpec:
+    """A figure that the case lacks is passed over."""
+    known, names = derived(case).known, {each.name for each in _of_case(case)[0]} if build else set()
+    if not (build := tuple(each for each in build if each[0] in names)):
+        return case
+    if (twin := known.get(key := ("build", build))) is None:
+        twin = _remember(known, key, _built(case, _changes(_of_case(case)[0], build)))
+        derived(twin).built = case, build
+    return twin
+
+
+def scenario_as_built(case: CaseSpec, build: Build, name: str, scenario: Scenario) -> Scenario:
+    """`case` is as given."""
+    if not build:
+        return scenario
+    built = as_built(case, build)
+    if scenario is scenarios_of(case).get(name):
+        scenario = scenarios_of(built)[name]
+    elif built.atmosphere != case.atmosphere:
+        scenario = under_atmosphere(scenario, built.atmosphere)
+    factors = {
+        device: keys["over"]
+        for device, keys in _of_group(_changes(_of_events(case, scenario), build), "events").items()
+    }
+    return tolerances.retimed(scenario, factors) if factors else scenario

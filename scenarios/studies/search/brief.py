@@ -1,0 +1,54 @@
+"""What `size` and `place` ask of a design beyond its case, and how the design records that."""
+
+from collections.abc import Iterable, Iterator
+
+from network.declare.base import given_keys
+from network.notes import Note, warning
+from scenarios.declare.assembly import model_of
+from scenarios.declare.case import CaseSpec, scenarios_of
+from scenarios.declare.conditions import under_conditions
+from scenarios.declare.tolerances import STANDARD, stated_tolerances
+from scenarios.evaluation.builds.as_built import uncertain_in, unused_tolerances
+from scenarios.evaluation.builds.cover import question_about
+from scenarios.evaluation.run import RunResults
+from scenarios.studies.search.designs import Evaluator
+from transient.scenario import Scenario
+
+
+def to_be_built(case: CaseSpec) -> CaseSpec:
+    """With the standard tolerances under its own, and with its dampers kept off their stops."""
+    if case.tolerances == "none":
+        return case
+    stop = {"limits.damper_stop": True} if case.limits.damper_stop is None else {}
+    return case.updated({"tolerances": STANDARD | dict(stated_tolerances(case.tolerances))} | stop)
+
+
+def recorded(design: CaseSpec, given: CaseSpec) -> CaseSpec:
+    """Without what was added to the `given` case and applies to nothing."""
+    if design.tolerances == "none":
+        return design
+    own = given.tolerances if isinstance(given.tolerances, dict) else {}
+    variants = under_conditions(design).values()
+    unused = set.intersection(*(set(unused_tolerances(each, scenarios_of(each).values())) for each in variants))
+    kept = {key: each for key, each in stated_tolerances(design.tolerances).items() if key in own or key not in unused}
+    if any(device.type == "damper" for device in model_of(design).devices.values()):
+        return design.updated({"tolerances": kept})
+    limits = {key: each for key, each in given_keys(design.limits).items() if key != "damper_stop"}
+    return design.updated({"tolerances": kept, "limits": limits})
+
+
+def watches_guesses(runs: Evaluator, case: CaseSpec, scenarios: Iterable[Scenario]) -> bool:
+    """Whether a guess has pressed any design."""
+    guesses = {each.name for each in uncertain_in(case, scenarios) if each.question}
+    return any(name in guesses for builds in runs.watched.values() for build in builds for name, _ in build)
+
+
+def guess_warnings(run: RunResults) -> Iterator[Note]:
+    """If a guess takes more of the design's tightest margin than any tolerance does."""
+    if run.holds and run.margin_use and (top := run.margin_use.figures[0]).is_guess:
+        figures = uncertain_in(run.case, scenarios_of(run.case).values())
+        for figure in (each for each in figures if each.name == top.name):
+            wording = (
+                "{figure} is a guess, and takes more of the margin than anything else; for a leaner design, {asked}"
+            )
+            yield warning("guess_takes_margin", "", wording, figure=top.name, asked=question_about(figure))
