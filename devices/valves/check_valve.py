@@ -23,7 +23,7 @@ from network.steady.state import SteadyState
 
 _OPEN, _SEATED = range(2)
 _OPENED, _CLOSED, _SLAMMED = range(1, 4)
-_DECELERATIONS, _HARD = np.geomspace(1e-3, 1e3, 121), 5.0  # m/s²
+_DECELERATIONS = np.geomspace(1e-3, 1e3, 121)  # m/s²
 
 _RECORD = record(
     resistance=float,
@@ -183,11 +183,5 @@ class CheckValveBehaviour(Behaviour):
         return [assumption("typical_check_valve_curve", name, text, kind=kind.replace("_", "-"))]
 
     def response_time(self, record: Any, drives: set[int]) -> float:
-        """With a dynamic characteristic, the time that reverse flow takes to build up in a hard deceleration."""
-        if self.keys.reverse_velocity in (None, "ideal"):
-            return self.keys.closing_time or math.inf
-        rows = self._dynamic(math.sqrt(4 * record["area"] / math.pi))
-        deceleration, velocity = rows[
-            -1 if isinstance(self.keys.reverse_velocity, Table) else rows[:, 0].searchsorted(_HARD)
-        ]
-        return float(velocity / deceleration) or math.inf
+        """A dynamic characteristic has none: its pace is that of whatever stops the flow, which the grid resolves."""
+        return self.keys.closing_time or math.inf

@@ -48,6 +48,18 @@ def shares_of(spread: Spread) -> tuple[float, float]:
     return least, most
 
 
+def percent(share: float) -> str:
+    return f"{100 * abs(share):.3g} %"
+
+
+def span_of(spread: Spread, is_share: bool = False) -> str:
+    """In words."""
+    if not (is_share or is_relative(spread)):
+        return " to ".join(map(str, spread)) if isinstance(spread, tuple) else f"±{spread}"
+    least, most = shares_of(spread)
+    return f"±{percent(most)}" if least == -most else f"−{percent(least)} to +{percent(most)}"
+
+
 def _checked(given: dict[str, Spread]) -> dict[str, Spread]:
     for key, spread in given.items():
         try:

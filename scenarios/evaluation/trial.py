@@ -17,7 +17,7 @@ from scenarios.declare.assembly import model_of, varied
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.line.line import TrainPosition
 from scenarios.evaluation.band import extremes_in
-from scenarios.evaluation.builds.as_built import as_built, scenario_as_built, uncertain_in
+from scenarios.evaluation.builds.as_built import all_uncertain, as_built, scenario_as_built
 from scenarios.evaluation.evaluate import Judged, judge_scenario, judge_steady, warnings_in
 from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.limits import Build, Check, Margins, pressure_margins
@@ -53,6 +53,8 @@ class Variant(NamedTuple):
     """The uncertain figures that are not at their usual value."""
     guesses: bool = True
     """Whether a whole verdict covers the guesses, as well as the tolerances."""
+    explains: bool = True
+    """Whether it says which figures break a limit. If not, it makes no difference whether they are guesses."""
 
 
 class Rated(NamedTuple):
@@ -143,7 +145,7 @@ def outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
     case = as_built(given, build)
     fatigue, guesses = (
         Fatigue(case),
-        {each.name for each in uncertain_in(given, ()) if each.question} if build else set(),
+        {each.name for each in all_uncertain(given) if each.question} if build else set(),
     )
 
     def kept(checks: Iterable[Check]) -> tuple[Check, ...]:

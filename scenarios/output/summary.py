@@ -1,7 +1,7 @@
 """What an answer consists of, and its figures as plain data in SI units."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,8 @@ def _judged(outcome: Outcome) -> dict[str, Any]:
     notes = {key: outcome.result.attrs[key].splitlines() for key in ("warnings", "assumptions")}
     notes["notes"] = as_data(outcome.notes)
     limits = [check_data(check) for check in outcome.checks]
+    under = {name: list(map(check_data, checks)) for name, checks in outcome.conditions.items()}
+    notes |= {"conditions": under} if under else {}
     return {"holds": outcome.holds, "verdict": outcome.verdict, "limits": limits, **notes}
 
 
@@ -151,6 +153,12 @@ class Contents:
                 where = {key: getattr(deepest[1], key) for key in ("place", "chainage", "time")}
                 found["deepest_vacuum"] = {"pressure": deepest[1].value, "scenario": deepest[0], **where}
             found |= {"verification": finer} if (finer := _verified(run)) else {}
+            if use := run.margin_use:
+                found["margin_use"] = {
+                    "scenario": use.scenario,
+                    **check_data(use.check),
+                    "figures": list(map(asdict, use.figures)),
+                }
             found["scenarios"] = {name: _scenario(outcome) for name, outcome in run.scenarios.items()}
         return found | dict(self.figures)
 

@@ -9,6 +9,7 @@ from scenarios.report.names import renamer
 from scenarios.report.plots.system_marks import SystemMarks
 from scenarios.report.schematic import schematic
 from scenarios.report.sections import inputs, limits, maps, method, steady, transients
+from scenarios.report.sections.cover import coverage
 from scenarios.report.sections.pumps import pumps
 from scenarios.report.sections.schedule import schedule
 from scenarios.report.sections.summary import summary
@@ -31,6 +32,7 @@ def render(
         limits.verdict(run),
         verification(run),
         *sections,
+        coverage(run),
         ReportSection("System", [schematic(shown_model(run), shown_for(run), rename)]),
         maps.maps(run),
         transients.envelopes(run, marks),

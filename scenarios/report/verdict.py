@@ -8,6 +8,7 @@ import xarray as xr
 from network.notes import Note, as_line, merged, warning, within
 from scenarios.declare.conditions import BASE
 from scenarios.declare.display import Display, display_for
+from scenarios.evaluation.builds.as_built import unused_tolerances
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check, Verdict, deepest_unjudged_vacuum, is_worse
 from scenarios.evaluation.run import RunResults
@@ -54,6 +55,8 @@ class Finding(NamedTuple):
     remark: str
     verdict: str
     error: str
+    is_of_build: bool = False
+    """Whether all that its remark tells is in which build a limit that holds is worst."""
 
 
 def title_of(limit: str) -> str:
@@ -94,6 +97,7 @@ def describe(check: Check, scenario: str | None, shown: Display) -> Finding:
         shown.line(check.note) if check.note else check.remark,
         VERDICTS[check.verdict],
         "" if check.error is None else f"±{change.text(check.error * (check.error > _UNSEEN * abs(check.allowed)))}",
+        check.holds and check.note is not None and check.note.code == "as_built",
     )
 
 
@@ -141,6 +145,9 @@ def run_warnings(run: RunResults) -> list[Note]:
     if skipped := [name for name, outcome in run.scenarios.items() if "time" not in outcome.result.dims]:
         wording = "not simulated, as the line starts below vapour pressure: {scenarios}"
         notes.append(warning("not_simulated", "", wording, scenarios=", ".join(skipped)))
+    if isinstance(run.case.tolerances, dict) and (unused := unused_tolerances(run.case)):
+        wording = "nothing in the case has these, so their tolerances have no effect: {kinds}"
+        notes.append(warning("tolerance_unused", "", wording, kinds=", ".join(unused)))
     if (missing := np.isnan(run.steady.result["maop"].values)).any():
         rating = "pressure rating (`maop`)" if shown_for(run).is_water else "maop"
         which = f"no pipe has a {rating}, so" if missing.all() else f"some pipes have no {rating}, so their"

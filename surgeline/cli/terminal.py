@@ -18,6 +18,7 @@ from scenarios.output.folder import DESIGN, REPORT
 from scenarios.output.summary import Contents
 from scenarios.report import blocks
 from scenarios.report.names import renamer
+from scenarios.report.sections.cover import margin_use_text
 from scenarios.report.sections.part_full import stretch_tables
 from scenarios.report.verdict import Finding, shown_for, vacuum_remarks, worst_findings
 
@@ -115,7 +116,11 @@ def show(contents: Contents, folder: Path) -> None:
     rename, tables = renamer(contents.run), list(contents.tables)
     if contents.run:
         findings = worst_findings(contents.run)
-        remarks = (rename(f"{finding.title}: {finding.remark}") for finding in findings if finding.remark)
+        remarks = (
+            rename(f"{finding.title}: {finding.remark}")
+            for finding in findings
+            if finding.remark and not finding.is_of_build
+        )
         say(_table(_limits(findings), rename), *remarks)
         say(*(textwrap.fill(rename(each), _WIDEST) for each in vacuum_remarks(contents.run)))
         tables[:0] = stretch_tables(contents.run.steady.result, shown_for(contents.run))
@@ -124,6 +129,8 @@ def show(contents: Contents, folder: Path) -> None:
     say(*(Text(f"Warning: {warning}", "yellow") for warning in warnings[:_MOST_WARNINGS]))
     if len(warnings) > _MOST_WARNINGS:
         say(f"The report lists {len(warnings) - _MOST_WARNINGS} more warnings.")
+    if contents.run and contents.run.margin_use:
+        say(textwrap.fill(rename(margin_use_text(contents.run)), _WIDEST))
     say(Text(rename(contents.headline), "bold green" if contents.holds else "bold red"), f"Report: {folder / REPORT}")
     if contents.design:
         say(f"{'Design' if contents.holds else 'Least bad design'}: {folder / DESIGN}")

@@ -8,6 +8,7 @@ from network.declare.base import under_atmosphere
 from network.errors import InputError
 from scenarios.declare.assembly import located, model_of, varied
 from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare.conditions import under_conditions
 from scenarios.declare.tolerances import STANDARD, shares_of, stated_tolerances
 from scenarios.evaluation.builds import tolerances
 from scenarios.evaluation.builds.guesses import guesses_in
@@ -72,6 +73,11 @@ def _of_case(case: CaseSpec) -> tuple[list[Uncertain], dict[Element, set[str]]]:
     return known["uncertain"]
 
 
+def all_uncertain(case: CaseSpec) -> list[Uncertain]:
+    """Whatever the scenario, but for the strokes of its events."""
+    return _of_case(case)[0]
+
+
 def _of_events(case: CaseSpec, scenario: Scenario) -> list[Uncertain]:
     spread = stated_tolerances(case.tolerances).get("stroke_time")
     return [] if spread is None else tolerances.of_events(spread, model_of(case), scenario, _of_case(case)[1])
@@ -86,17 +92,18 @@ def uncertain_in(case: CaseSpec, scenarios: Iterable[Scenario]) -> list[Uncertai
     coasting = {name for action in actions if action.action in _ON_INERTIA for name in model.members(action.device)}
     found = {
         each.name: each
-        for each in _of_case(case)[0]
+        for each in all_uncertain(case)
         if each.matters == "always"
         or (moves if each.matters == "in_transients" else not coasting.isdisjoint(each.members))
     }
     return list((found | {each.name: each for one in scenarios for each in _of_events(case, one)}).values())
 
 
-def unused_tolerances(case: CaseSpec, scenarios: Iterable[Scenario]) -> list[str]:
-    """The kinds that it states, but has no figure of."""
-    used = {each.kind for each in (*_of_case(case)[0], *uncertain_in(case, scenarios))}
-    stated = stated_tolerances(case.tolerances)
+def unused_tolerances(case: CaseSpec) -> list[str]:
+    """The kinds that it states, but has no figure of under any condition."""
+    stated, used = stated_tolerances(case.tolerances), set[str]()
+    for each in under_conditions(case).values():
+        used.update(figure.kind for figure in (*all_uncertain(each), *uncertain_in(each, each.scenarios.values())))
     return [kind for kind in stated if kind in STANDARD and kind not in used and any(shares_of(stated[kind]))]
 
 
@@ -163,11 +170,11 @@ def _built(case: CaseSpec, changes: Changes) -> CaseSpec:
 
 def as_built(case: CaseSpec, build: Build) -> CaseSpec:
     """A figure that the case lacks is passed over."""
-    known, names = derived(case).known, {each.name for each in _of_case(case)[0]} if build else set()
+    known, names = derived(case).known, {each.name for each in all_uncertain(case)} if build else set()
     if not (build := tuple(each for each in build if each[0] in names)):
         return case
     if (twin := known.get(key := ("build", build))) is None:
-        twin = _remember(known, key, _built(case, _changes(_of_case(case)[0], build)))
+        twin = _remember(known, key, _built(case, _changes(all_uncertain(case), build)))
         derived(twin).built = case, build
     return twin
 

@@ -95,7 +95,8 @@ class Cover:
         self._found[build] = rigour, checks, self._margins(as_built(self._case, build), judged)
         self.band.add(judged.sheet)
 
-    def _judge(self, build: Build, rigour: Rigour = FINE) -> dict[tuple[str, str], Check]:
+    def _judge(self, build: Build, rigour: Rigour | None = None) -> dict[tuple[str, str], Check]:
+        rigour = rigour or (FINE if self._is_verdict else self._variant.rigour)
         if build not in self._found or (rigour == FULL and self._found[build][0] != FULL):
             try:
                 judged = last_outcome(self._variant._replace(build=build, rigour=rigour))
@@ -130,7 +131,7 @@ class Cover:
             if model_of(self._case).cycles and figure.kind.endswith("wave_speed"):
                 search.scan(at, _RESONANCES)
         for limit in search.tried[search.usual]:
-            if search.is_in_reach(limit) and not self._fails(map(build_at, search.tried)):
+            if self._is_verdict and search.is_in_doubt(limit) and not self._fails(map(build_at, search.tried)):
                 search.descend(limit)
         builds = sorted(map(build_at, search.tried), key=len)
         while True:
@@ -198,8 +199,8 @@ class Cover:
         worst = self._search([*stated, *guesses]) if stated or guesses else list(usual.values())
         if stated and guesses and not self._variant.scenarios:  # for the duty, which no tolerance has a say in
             worst = worst_of(worst, (each for each in self._search(guesses) if not each.holds))
-        if not self._is_verdict:  # a search only wants to know which builds to watch
-            return tuple(worst)
+        if not self._variant.explains:
+            return self._with_usual_margins(worst)
         guessed = {each.name for each in guesses}
         is_open = any(not each.holds and guessed.intersection(dict(each.build)) for each in worst)
         certain = by_limit(self._search(stated)) if stated and is_open else usual
@@ -210,8 +211,15 @@ class Cover:
                 check = self._with_build(own) if own and not own.holds else self._undecided(check)
             else:
                 check = self._with_build(check) if stated or not check.holds else usual.get(key, check)
-            found.append(replace(check, usual_margin=usual[key].margin) if check.build and key in usual else check)
-        return tuple(found)
+            found.append(check)
+        return self._with_usual_margins(found)
+
+    def _with_usual_margins(self, checks: Iterable[Check]) -> tuple[Check, ...]:
+        usual = self._found[()][1]
+        return tuple(
+            replace(each, usual_margin=usual[key_of(each)].margin) if each.build and key_of(each) in usual else each
+            for each in checks
+        )
 
 
 def margin_taken(variant: Variant, check: Check) -> dict[str, float]:

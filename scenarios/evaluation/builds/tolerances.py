@@ -23,7 +23,7 @@ from network.piping.pipe import Pipe
 from network.piping.wall import material_name
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.targets import Dial, dial
-from scenarios.declare.tolerances import Spread, is_relative, shares_of
+from scenarios.declare.tolerances import Spread, is_relative, percent, shares_of, span_of
 from scenarios.evaluation.builds.uncertain import Changes, Element, Part, Uncertain, between, grouped, together, without
 from transient.logic.controls import PressureController, PressureSwitch, Protection
 from transient.logic.events import Event, length_of_event, sets_value
@@ -100,27 +100,19 @@ def _parts(kind: str, model: Model) -> Iterator[Part]:
             yield Part((group, name), label, partial(_scaled, element, values))
 
 
-def _percent(share: float) -> str:
-    return f"{100 * abs(share):.3g} %"
-
-
-def _span(least: float, most: float) -> str:
-    return f"±{_percent(most)}" if least == -most else f"−{_percent(least)} to +{_percent(most)}"
-
-
 def _relative(name: str, kind: str, spread: Spread, change: Callable[[float], Changes], **keys: Any) -> Uncertain:
     """`change` takes a factor."""
     least, most = shares_of(spread)
 
     def phrase(level: float) -> str:
-        return f"{name} {_percent(between(least, 0.0, most, level))} {'high' if level > 0 else 'low'}"
+        return f"{name} {percent(between(least, 0.0, most, level))} {'high' if level > 0 else 'low'}"
 
     return Uncertain(
         name,
         kind,
         changes=lambda level: change(1 + between(least, 0.0, most, level)),
         phrase=phrase,
-        span=_span(least, most),
+        span=span_of(spread, is_share=True),
         ends=(-float(least < 0), float(most > 0)),
         **keys,
     )
@@ -145,8 +137,8 @@ def _is_stroke(event: Event) -> bool:
 
 
 def of_events(spread: Spread, model: Model, scenario: Scenario, taken: Mapping[Element, set[str]]) -> list[Uncertain]:
-    """How long each device takes to do as it is told."""
-    devices = dict.fromkeys(event.device for event in scenario.events if _is_stroke(event))
+    """How long each valve takes to do as it is told. A pump's drive keeps to its ramp."""
+    devices = dict.fromkeys(each.device for each in scenario.events if _is_stroke(each) and model.is_valve(each.device))
     parts = (Part(("events", each), each, lambda factor: {"over": factor}) for each in devices)
     return list(_of_parts("stroke_time", "stroke time", spread, without(parts, taken), model))
 
@@ -190,18 +182,16 @@ def _absolute(path: str, spread: Spread, found: Dial) -> Uncertain:
         least, most = given if is_range else (own - given[0], own + given[0])
         return between(min(least, own), own, max(most, own), level)
 
-    texts = [
-        each if isinstance(each, str) else f"{each:g} {kind.si}".strip()
-        for each in (spread if isinstance(spread, tuple) else (spread,))
-    ]
-    unit = units.split_quantity(units.split_datum(texts[-1])[0])[1] or kind.si
+    last = spread[-1] if isinstance(spread, tuple) else spread
+    unit = (isinstance(last, str) and units.split_quantity(units.split_datum(last)[0])[1]) or kind.si
 
     def phrase(level: float) -> str:
         number = value(level, found.targets[0].value)
         return f"{path} at {units.from_si(number, unit, kind):.4g} {unit}".strip()
 
-    span = " to ".join(texts) if is_range else f"±{texts[0]}"
-    return Uncertain(path, path, (), lambda level: _in_case(found, partial(value, level)), phrase, span, "always")
+    return Uncertain(
+        path, path, (), lambda level: _in_case(found, partial(value, level)), phrase, span_of(spread), "always"
+    )
 
 
 def at_path(case: CaseSpec, path: str, spread: Spread) -> Uncertain:

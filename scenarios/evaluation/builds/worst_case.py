@@ -14,7 +14,7 @@ Levels = tuple[float, ...]  # one for each figure
 Margins = Mapping[Hashable, Array]
 _NOISE = 2e-4  # margins closer than this are equal
 _SLIGHT = 0.03  # of how far the figures move a margin: an effect that needs no closer look
-_MOST_CORNERS, _MOST_SWEEPS, _HALVINGS = 8, 3, 3
+_MOST_CORNERS, _MOST_SWEEPS, _HALVINGS, _FEW = 8, 3, 3, 3
 
 
 def _moved(levels: Levels, figure: int, level: float) -> Levels:
@@ -29,6 +29,7 @@ class WorstCase:
         self.usual: Levels = (0.0,) * len(figures)
         self.tried: dict[Levels, Margins] = {}
         self._effects: dict[Hashable, Array] = {}  # of each figure on each place, from its middle to its upper end
+        self._means: dict[Hashable, Array] = {}  # over the corners
         self._predicted: dict[Hashable, Array] = {}  # the least margin of each place, if the effects add up
 
     def visit(self, points: Iterable[Levels]) -> None:
@@ -58,6 +59,17 @@ class WorstCase:
         least, spreads = np.min([self._at(limit, point) for point in self.tried], axis=0), self._spreads(limit)
         return bool(((least < spreads) & (spreads > _NOISE)).any())
 
+    def is_in_doubt(self, limit: Hashable) -> bool:
+        """Whether it is in reach, and the corners cannot be trusted to show its worst.
+
+        They can where the effects have added up nearly as predicted, at the worst corner and at the usual values.
+        Along a few figures it costs little to look anyway.
+        """
+        least = np.min([self._at(limit, point) for point in self.tried], axis=0)
+        uneven = np.abs(least - self._predicted[limit]) + np.abs(self._at(limit, self.usual) - self._means[limit])
+        is_uneven = (least < uneven + _SLIGHT * self._spreads(limit)).any()
+        return self.is_in_reach(limit) and bool(is_uneven or len(self._figures) <= _FEW)
+
     def screen(self) -> None:
         """An orthogonal set of corners, in which the effect of each figure can be told from those of the others."""
         from scipy.linalg import hadamard
@@ -71,7 +83,8 @@ class WorstCase:
             seen = np.array([self._at(limit, row) for row in rows])
             effects = np.zeros((len(self._figures), seen.shape[1]))
             effects[free] = signs[:, free].T @ seen / len(rows)
-            self._effects[limit], self._predicted[limit] = effects, seen.mean(axis=0) - np.abs(effects).sum(axis=0)
+            self._effects[limit], self._means[limit] = effects, seen.mean(axis=0)
+            self._predicted[limit] = self._means[limit] - np.abs(effects).sum(axis=0)
 
     def _corner(self, signs: Iterable[float]) -> Levels:
         """A figure whose sign is 0 keeps its usual value."""

@@ -84,19 +84,35 @@ def _within_envelope(ax: Axes, path: Path, surge_allowance: float) -> Axes:
     return _frame(ax, path, surge_allowance, as_head=False)
 
 
-def _overall(ax: Axes, paths: Sequence[Path], as_head: bool) -> None:
-    """The envelope of them all. Their grids differ, so it has the peaks of each."""
+def _of_all(paths: Sequence[Path], as_head: bool, suffix: str = "") -> tuple[Array, Array, Array]:
+    """The envelope of them all, at some `x`. Their grids differ, so it has the peaks of each."""
     curves, apart = [], 1e-9 * np.ptp(paths[0].x)
     for path in paths:  # the two sides of a station share their x, and must keep their order
         is_twin = np.diff(path.x) <= 0
         x = path.x + apart * (np.append(False, is_twin) * 1.0 - np.append(is_twin, False))
         curves.append(
-            (np.maximum.accumulate(x), *(path.scaled(path[f"pressure_{end}"], as_head) for end in ("max", "min")))
+            (
+                np.maximum.accumulate(x),
+                *(path.scaled(path[f"pressure_{end}{suffix}"], as_head) for end in ("max", "min")),
+            )
         )
     x = np.unique(np.concatenate([own[peaks(own, each)] for own, *ends in curves for each in ends]))
     high = np.max([np.interp(x, own, highest) for own, highest, _ in curves], axis=0)
     low = np.min([np.interp(x, own, lowest) for own, _, lowest in curves], axis=0)
-    label = f"All {len(paths)} scenarios"
+    return x, high, low
+
+
+def _widest(ax: Axes, paths: Sequence[Path], as_head: bool) -> None:
+    """The band round the envelope."""
+    if banded := [path for path in paths if "pressure_max_band" in path.result]:
+        x, high, low = _of_all(banded, as_head, "_band")
+        ax.fill_between(
+            x, high, low, facecolor=colours.WIDER_BAND, linewidth=0, zorder=0.2, label="Conditions and tolerances"
+        )
+
+
+def _overall(ax: Axes, paths: Sequence[Path], as_head: bool) -> None:
+    (x, high, low), label = _of_all(paths, as_head), f"All {len(paths)} scenarios"
     _fill(ax, x, high, low, gid=label)
     for extreme in (high, low):
         style.line(ax, x, extreme, label, color=colours.MUTED, linewidth=0.7)
@@ -113,6 +129,7 @@ def overlay(
 ) -> Axes:
     """The envelope of all the scenarios, and within it those of the ones that are `drawn`, each in its own colour."""
     paths = {name: Path(result, units) for name, result in results.items()}
+    _widest(ax, list(paths.values()), as_head)
     _overall(ax, list(paths.values()), as_head)
     for name, colour in zip(drawn, cycle(colours.SERIES)):
         path = paths[name]
@@ -132,6 +149,7 @@ def allowance_of(result: xr.Dataset, given: float | None) -> float:
 
 
 def draw_along(path: Path, ax: Axes, surge_allowance: float | None, as_head: bool) -> Axes:
+    _widest(ax, [path], as_head)
     if "pressure_max" not in path.result:
         _slack(ax, path)
         _part_full(ax, path)

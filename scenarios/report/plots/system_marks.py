@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scenarios.declare.conditions import BASE
 from scenarios.evaluation.limits import Check, judge, least_pressures
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.evaluation.standstill import standstill_pressures
@@ -114,7 +115,12 @@ def beyond_envelopes(run: RunResults, names: Iterable[str]) -> list[BeyondEnvelo
         result, checks = run.scenarios[name].result, run.scenarios[name].checks
         own = {check.limit: check.margin for check in judge(result, run.case.limits)}
         for check in (each for each in checks if each.limit in (*HIGH_LIMITS, *LOW_LIMITS)):
-            if check.final:
+            if check.build or check.condition not in (None, BASE):
+                source = ["in its worst build"] * bool(check.build) + [f"under '{check.condition}'"] * (
+                    check.condition not in (None, BASE)
+                )
+                found.append(BeyondEnvelope(name, check, " ".join(source)))
+            elif check.final:
                 found.append(BeyondEnvelope(name, check, "in the final state"))
             elif check.margin < own.get(check.limit, math.inf):
                 is_later = (check.time or 0.0) > result.attrs["steps"] * result.attrs["time_step"]

@@ -1,10 +1,11 @@
 """The verdict: each limit at its worst, the warnings, each scenario's margins, and the time above the rating."""
 
+from collections.abc import Iterable
+
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.display import Display
-from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import severity
+from scenarios.evaluation.limits import Check, severity
 from scenarios.evaluation.overpressure import overpressure
 from scenarios.evaluation.run import RunResults
 from scenarios.evaluation.train import at_position
@@ -59,8 +60,8 @@ def findings_blocks(findings: list[Finding], caption: str) -> list[Block]:
     return [limits_table(findings, caption), *remarks]
 
 
-def _margins(outcome: Outcome, limits: list[str], shown: Display) -> Row:
-    worst = {each.limit: each for each in sorted(outcome.checks, key=severity, reverse=True)}
+def margins_row(checks: Iterable[Check], limits: list[str], shown: Display) -> Row:
+    worst = {each.limit: each for each in sorted(checks, key=severity, reverse=True)}
     cells = {
         name: Judged(margin_text(check.margin, check.units, check.verdict, shown), check.holds)
         for name, check in worst.items()
@@ -75,10 +76,10 @@ def verdict(run: RunResults) -> ReportSection:
         blocks += [Heading("Warnings"), Bullets(capped(warnings), warning=True)]
     if len(run.scenarios) > 1:
         shown, limits = shown_for(run), [c.limit for _, c in worst_checks(run)]
-        rows = [["Steady state", *_margins(run.steady, limits, shown)]]
+        rows = [["Steady state", *margins_row(run.steady.checks, limits, shown)]]
         for name, outcome in run.scenarios.items():
             label = name if "time" in outcome.result.dims else f"{name} (not simulated)"
-            rows.append([label, *_margins(outcome, limits, shown)])
+            rows.append([label, *margins_row(outcome.checks, limits, shown)])
         blocks += [
             Heading("Margins by scenario"),
             ReportTable(["Scenario", *map(title_of, limits)], rows, whole=len(rows) > MOST_ROWS),

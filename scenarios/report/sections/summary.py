@@ -13,6 +13,7 @@ from network.node import is_reservoir
 from network.piping.pipe import length_of
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.display import Display
+from scenarios.declare.tolerances import STANDARD, span_of, stated_tolerances
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, ReportSection
@@ -176,6 +177,14 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
         source = "; check that against the pipe's own standard" if shown.is_water else ", as 49 CFR 195.406 allows"
         source *= "surge_allowance" not in limits.model_fields_set
         lines.append(f"A surge may reach {100 * limits.surge_allowance:g} % of the {shown.rating}{source}.")
+    if stated := stated_tolerances(run.case.tolerances):
+        ranges = "; ".join(
+            f"{key.replace('_', ' ') if key in STANDARD else key} {span_of(each, key in STANDARD)}"
+            for key, each in stated.items()
+        )
+        lines.append(f"What is built keeps within these tolerances: {ranges}.")
+    elif run.case.tolerances == "none":
+        lines.append("Every figure is exactly as given, and each guess has its usual value.")
     for note in notes_of(run, warnings=False):
         lines.append(f"{shown.line(note) if note.source else capital(shown.line(note))}.")
     return _some(lines, "Assumptions") or ["The inputs are as listed under Inputs."]

@@ -24,7 +24,7 @@ _STEADY_STEP, _STEP, _STEP_SHARE = 5.0, 100.0, 5e-4  # to which an end is found:
 _SAMPLES = 8  # on each side of a lone movable station
 _WATCHED = 3  # scenarios between the ends of a range, and dips of the steady margin
 _RELIEF = 5.0  # m; a smaller hill or dip needs no sample
-_WITHIN_TOLERANCES = 0.15  # a margin that no build is taken to use up
+_WITHIN_TOLERANCES = 0.1  # a margin that no further build is taken to use up
 _CLEAR = 0.005  # a rough margin nearer to 0 than this, and its known error, is checked on the fine grid
 
 
@@ -59,6 +59,14 @@ def _margins(found: Found, load: Load) -> Margins:
     """None is negative if the trial holds, as it may with a cavity that the case accepts."""
     trial = found.trials[load]
     return {key: max(each, 0.0) if trial.holds else each for key, each in trial.parts.items()} | {"worst": trial.margin}
+
+
+def _is_near(found: Found, load: Load) -> bool:
+    """Whether some margin is narrow, and is not just that of steady flow."""
+    steady = _margins(found, load._replace(scenario=None)) if load.scenario else {}
+    return any(
+        each < min(_WITHIN_TOLERANCES, steady.get(key, 1.0) - TIE) for key, each in _margins(found, load).items()
+    )
 
 
 class _Walk:
@@ -213,16 +221,15 @@ class _Walk:
         """In every build. The one that is worst there may be none of those that press the layout itself."""
         while (end := self._watched_end()).chainage != self.here and self.problem.base.tolerances != "none":
             there = self.runs.one(self._plan(end.chainage), ROUGH, list(self.tried))
-            near = [load for load, trial in there.trials.items() if trial.margin < _WITHIN_TOLERANCES]
-            covers = self.runs.cover(there.design, FINE, near) if near else {}
-            runs = self.runs.watching({load: each for load, each in covers.items() if each.margin < -TIE})
+            near = [load for load in there.trials if _is_near(there, load)]
+            covers = self.runs.cover(there.design, ROUGH, near) if near else {}
+            worse = {
+                load: each for load, each in covers.items() if each.margin < min(there.trials[load].margin, 0.0) - TIE
+            }
+            runs = self.runs.watching(worse)
             if runs is self.runs:
                 break
-            self.tried |= {
-                load: {self.here: self.tried[load][self.here]}
-                for load in near
-                if runs.watched.get(load) != self.runs.watched.get(load)
-            }
+            self.tried |= {load: {self.here: self.tried[load][self.here]} for load in worse}
             self.runs, self.curve = runs, {self.here: self.home.margin}
         return end
 

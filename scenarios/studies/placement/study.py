@@ -129,8 +129,7 @@ def _fewest_as_built(runs: Evaluator, case: CaseSpec, meter: _Meter) -> SteadyCo
 
 def _is_for_a_guess(found: Found) -> bool:
     """Whether it may fail only for want of a figure. The design is then made for the usual one, and its run asks."""
-    plan = found.design
-    return not found.holds and watches_guesses(found.runs, plan.case(), plan.scenarios.values())
+    return not found.holds and watches_guesses(found.runs, found.design.case())
 
 
 def _steady_survey(best: Found) -> Survey:

@@ -1,18 +1,16 @@
 """What `size` and `place` ask of a design beyond its case, and how the design records that."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from network.declare.base import given_keys
 from network.notes import Note, warning
 from scenarios.declare.assembly import model_of
-from scenarios.declare.case import CaseSpec, scenarios_of
-from scenarios.declare.conditions import under_conditions
+from scenarios.declare.case import CaseSpec
 from scenarios.declare.tolerances import STANDARD, stated_tolerances
-from scenarios.evaluation.builds.as_built import uncertain_in, unused_tolerances
+from scenarios.evaluation.builds.as_built import all_uncertain, unused_tolerances
 from scenarios.evaluation.builds.cover import question_about
 from scenarios.evaluation.run import RunResults
 from scenarios.studies.search.designs import Evaluator
-from transient.scenario import Scenario
 
 
 def to_be_built(case: CaseSpec) -> CaseSpec:
@@ -28,8 +26,7 @@ def recorded(design: CaseSpec, given: CaseSpec) -> CaseSpec:
     if design.tolerances == "none":
         return design
     own = given.tolerances if isinstance(given.tolerances, dict) else {}
-    variants = under_conditions(design).values()
-    unused = set.intersection(*(set(unused_tolerances(each, scenarios_of(each).values())) for each in variants))
+    unused = unused_tolerances(design)
     kept = {key: each for key, each in stated_tolerances(design.tolerances).items() if key in own or key not in unused}
     if any(device.type == "damper" for device in model_of(design).devices.values()):
         return design.updated({"tolerances": kept})
@@ -37,17 +34,16 @@ def recorded(design: CaseSpec, given: CaseSpec) -> CaseSpec:
     return design.updated({"tolerances": kept, "limits": limits})
 
 
-def watches_guesses(runs: Evaluator, case: CaseSpec, scenarios: Iterable[Scenario]) -> bool:
+def watches_guesses(runs: Evaluator, case: CaseSpec) -> bool:
     """Whether a guess has pressed any design."""
-    guesses = {each.name for each in uncertain_in(case, scenarios) if each.question}
+    guesses = {each.name for each in all_uncertain(case) if each.question}
     return any(name in guesses for builds in runs.watched.values() for build in builds for name, _ in build)
 
 
 def guess_warnings(run: RunResults) -> Iterator[Note]:
     """If a guess takes more of the design's tightest margin than any tolerance does."""
     if run.holds and run.margin_use and (top := run.margin_use.figures[0]).is_guess:
-        figures = uncertain_in(run.case, scenarios_of(run.case).values())
-        for figure in (each for each in figures if each.name == top.name):
+        for figure in (each for each in all_uncertain(run.case) if each.name == top.name):
             wording = (
                 "{figure} is a guess, and takes more of the margin than anything else; for a leaner design, {asked}"
             )

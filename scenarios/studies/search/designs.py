@@ -20,7 +20,7 @@ from scenarios.studies.executor.side_by_side import SideBySide
 
 TIE = 2e-4  # margins closer than this are equal
 NEAR_MISS = 0.02  # a margin that is negative by less may hold on a finer grid
-_PRESSED = 0.5  # a build that leaves less of the usual margin is worth watching
+_PRESSED = 0.8  # a build that leaves less of the usual margin is worth watching
 _FAILED = 10.0  # the shortfall of a trial in which the solver fails
 
 
@@ -99,6 +99,15 @@ class Tried(Generic[C]):
     def margins(self) -> dict[tuple[Load, Hashable], float]:
         return {(load, key): each for load, trial in self.trials.items() for key, each in margins_of(trial).items()}
 
+    @cached_property
+    def by_build(self) -> dict[tuple[Load, Build], dict[str, float]]:
+        """The margin of each limit, in each build that has been tried."""
+        found: dict[tuple[Load, Build], dict[str, float]] = {}
+        for load, trial in self.trials.items():
+            for _, check, margin in sorted(trial.checks, key=lambda each: -each.margin):
+                found.setdefault((load, check.build), {})[check.limit] = margin
+        return found
+
     @property
     def failing(self) -> list[Load]:
         """The worst first."""
@@ -173,10 +182,10 @@ def best_of(found: Iterable[Tried[C]]) -> Tried[C]:
     return reduce(lambda best, each: each if each.beats(best) else best, found)
 
 
-def _pressing(trial: Trial) -> Iterator[Build]:
-    """The builds in which a limit fails, or has lost much of its margin."""
+def _pressing(trial: Trial, is_first: bool) -> Iterator[Build]:
+    """The builds in which a limit fails; and for a start, those in which one has lost much of its margin."""
     for _, check, margin in sorted(trial.checks, key=lambda each: each.margin):
-        if margin < 0 or check.margin < _PRESSED * (check.usual_margin or 0.0):
+        if margin < 0 or (is_first and check.margin < _PRESSED * (check.usual_margin or 0.0)):
             yield check.build
 
 
@@ -210,7 +219,10 @@ class Evaluator:
 
     def watching(self, covers: Mapping[Load, Trial]) -> "Evaluator":
         """With the builds that press in these too. It is the same one if none of them is new."""
-        more = {load: (*self.watched.get(load, ()), *_pressing(trial)) for load, trial in covers.items()}
+        more = {
+            load: (*self.watched.get(load, ()), *_pressing(trial, load not in self.watched))
+            for load, trial in covers.items()
+        }
         other = self.but({load: builds for load, builds in {**self.watched, **more}.items() if any(builds)})
         return self if other.watched == self.watched else other
 
@@ -224,7 +236,9 @@ class Evaluator:
             for key, (design, (load, build)) in dict(zip(keys, wanted, strict=True)).items():
                 try:
                     if key not in self._trials:
-                        yield design.job(load, rigour)._replace(build=build or (), guesses=self.covers_guesses)
+                        yield design.job(load, rigour)._replace(
+                            build=build or (), guesses=self.covers_guesses, explains=False
+                        )
                         new.append(key)
                 except SolverError as error:
                     self._trials[key] = Trial(failure=str(error))

@@ -37,7 +37,7 @@ class Search(Generic[C]):
     def __init__(
         self, space: Space, design: Callable[[Point], C], runs: Evaluator, rigour: Rigour, exhaustive: int = 0
     ) -> None:
-        self.space, self._design, self.runs, self._rigour = space, design, runs, rigour
+        self.space, self.design, self.runs, self._rigour = space, design, runs, rigour
         self.judged: dict[Point, Tried[C]] = {}
         self.best = space.start
         self.unsound: dict[Point, Point] = {}
@@ -54,7 +54,7 @@ class Search(Generic[C]):
 
     def _judge(self, points: Sequence[Point], rigour: Rigour, floor: float = -math.inf) -> None:
         points = [point for point in points if point not in self.unsound]
-        self._keep(points, self.runs.judge(list(map(self._design, points)), rigour, floor=floor))
+        self._keep(points, self.runs.judge(list(map(self.design, points)), rigour, floor=floor))
 
     def _keep(self, points: Sequence[Point], found: Sequence[Tried[C]]) -> None:
         self.judged.update(zip(points, found, strict=True))
@@ -87,7 +87,7 @@ class Search(Generic[C]):
     def larger(self, point: Point) -> list[Point]:
         """The next sizes up of each thing that is installed, which anyone who rounds an order may end up with."""
         found = []
-        for variable in (at for at in self.sizes if point[at] and self.space.case.tolerances != "none"):
+        for variable in (at for at in self.sizes if point[at]):
             at = self._series[variable].index(point[variable])
             found += [moved(point, variable, each) for each in self._series[variable][at + 1 : at + 1 + _LARGER]]
         return found
@@ -152,9 +152,7 @@ class Search(Generic[C]):
         """Go on with one that watches more builds. What has held so far has still to pass those."""
         if runs is not self.runs:
             self.runs = runs
-            for point in [point for point, each in self.judged.items() if each.holds]:
-                del self.judged[point]
-            self.visit([self.best])
+            self._judge([point for point, each in self.judged.items() if each.holds], self._rigour, 0.0)
 
     def _escapes(self, point: Point) -> bool:
         """Whether some build breaks it."""
@@ -167,20 +165,21 @@ class Search(Generic[C]):
 
     def prove(self, with_larger: bool = True) -> None:
         """Search on until the best point holds in every build, and so do the next sizes up."""
-        self.confirm()
+        if self.space.case.tolerances == "none":
+            return self.confirm()
         while self.found.holds:
             best = self.best
             if not self._escapes(best):
                 if not (failing := next(filter(self._escapes, self.larger(best) * with_larger), None)):
                     self.best = best
-                    return
+                    return None
                 if not self._escapes(best):
                     self.unsound[best] = failing
-                    self._keep([best], [replace(self.judged[failing], design=self._design(best), is_whole=True)])
+                    self._keep([best], [replace(self.judged[failing], design=self.design(best), is_whole=True)])
             self.settle()
             if not self.found.holds:
                 self.solve(self.best)
-            self.confirm()
+        return self.confirm()
 
     def _first(self, points: Iterable[Point]) -> None:
         """Until one holds."""
@@ -277,9 +276,17 @@ def _predicted(known: Array, found: Sequence[Tried[C]], wanted: Array) -> Array:
     """The worst margin. Each limit's is interpolated by itself, since the worst of them has sharp ridges."""
     from scipy.interpolate import RBFInterpolator
 
-    keys = list(dict.fromkeys(key for each in found for key in each.margins))
-    margins = np.array([[each.margins.get(key, np.nan) for key in keys] for each in found])
-    margins = np.where(np.isnan(margins), np.nanmedian(margins, axis=0), margins)
-    fit = RBFInterpolator(known, np.arcsinh(margins / _SMALL), smoothing=1e-6)
+    worst = np.full(len(wanted), np.inf)
+    for step in dict.fromkeys(step for each in found for step in each.by_build):
+        # A point that has failed has had no further trials, so each fit has points of its own.
+        tried = [at for at, each in enumerate(found) if step in each.by_build]
+        if np.linalg.matrix_rank(known[tried] - known[tried[0]]) == known.shape[1]:
+            own = [found[at].by_build[step] for at in tried]
+            margins = np.array(
+                [[each.get(limit, np.nan) for limit in dict.fromkeys(itertools.chain(*own))] for each in own]
+            )
+            margins = np.where(np.isnan(margins), np.nanmedian(margins, axis=0), margins)
+            fit = RBFInterpolator(known[tried], np.arcsinh(margins / _SMALL), smoothing=1e-6)
+            worst = np.minimum(worst, fit(wanted).min(axis=1))
     distance = np.linalg.norm(wanted[:, None] - known, axis=2).min(axis=1)
-    return _SMALL * np.sinh(fit(wanted).min(axis=1)) + _OPTIMISM * distance
+    return _SMALL * np.sinh(np.where(np.isinf(worst), 0.0, worst)) + _OPTIMISM * distance

@@ -19,7 +19,8 @@ from scenarios.studies.executor import workers
 from scenarios.studies.search.brief import guess_warnings
 from scenarios.studies.search.designs import Tried
 from scenarios.studies.sizing import words
-from scenarios.studies.sizing.study import Sizes, SizingFindings, find_sizes
+from scenarios.studies.sizing.protection import Sizes
+from scenarios.studies.sizing.study import SizingFindings, find_sizes
 
 _NEAR_BORE = 0.12
 

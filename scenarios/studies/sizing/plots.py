@@ -15,7 +15,8 @@ from scenarios.report.path import Path
 from scenarios.report.plots import style
 from scenarios.report.plots.along import envelope
 from scenarios.report.plots.system_marks import SystemMarks
-from scenarios.studies.sizing.study import Sizes, SizeSurvey
+from scenarios.studies.sizing.protection import Sizes
+from scenarios.studies.sizing.study import SizeSurvey
 from scenarios.studies.sizing.words import LABELS, unit_of
 
 _HOLDS, _HOLDS_PALE, _BROKEN_PALE, _UNKNOWN = "#1b7f4b", "#cfe9d9", "#f6d9d5", "#dddddd"

@@ -10,7 +10,8 @@ from scenarios.report.blocks import Block, Bullets, Chart, Heading, Paragraph, P
 from scenarios.report.sections.transients import simulated
 from scenarios.report.verdict import shown_for
 from scenarios.studies.sizing import plots
-from scenarios.studies.sizing.study import EXHAUSTIVE, Sizes, SizeSurvey
+from scenarios.studies.sizing.protection import EXHAUSTIVE, Sizes
+from scenarios.studies.sizing.study import SizeSurvey
 from scenarios.studies.sizing.words import worst_of
 
 _MAP = (

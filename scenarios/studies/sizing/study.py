@@ -3,72 +3,29 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import xarray as xr
 
 from network.errors import InputError, SolverError
-from scenarios.declare.assembly import model_of, varied
-from scenarios.declare.case import CaseSpec, scenarios_of
-from scenarios.declare.conditions import BASE, under_conditions
-from scenarios.declare.line.line import TrainPosition
+from scenarios.declare.case import CaseSpec, place_in
+from scenarios.declare.conditions import BASE, conditions_of, place_of_condition, under_conditions
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.next_run import FINE, FULL, SEARCH, Rigour
+from scenarios.evaluation.next_run import SEARCH
 from scenarios.evaluation.run import RunResults, run_case
-from scenarios.evaluation.train import positions_of
-from scenarios.evaluation.trial import Variant, attempt, outcomes
+from scenarios.evaluation.trial import Variant, outcomes
+from scenarios.studies.search.bands import Bands, bands
 from scenarios.studies.search.brief import recorded, to_be_built, watches_guesses
-from scenarios.studies.search.designs import Candidate, Evaluator, Load, best_first
+from scenarios.studies.search.designs import Evaluator, best_first
 from scenarios.studies.search.items import find_items
-from scenarios.studies.search.sizes import Search, moved
+from scenarios.studies.search.sizes import moved
 from scenarios.studies.search.space import Point, Space, spaces
 from scenarios.studies.search.standard_sizes import SizeSeries, coarse, spread
+from scenarios.studies.sizing.protection import Sizes, searched
+from scenarios.studies.sizing.savings import Savings, savings
 
-EXHAUSTIVE = 200  # a count that is the only unknown is tried at every value up to this
 _MUCH_SMALLER = 0.8
-_WATCHED = 3  # positions of a train of batches
 _USUAL_TRIALS = 100  # a search's length is not known ahead, so its bar only approaches the end
-
-
-@dataclass(frozen=True)
-class Protection(Candidate):
-    """One point of a space."""
-
-    space: Space
-    point: Point
-    watched: tuple[TrainPosition, ...] = ()
-    """The only positions of a train of batches at which a search judges it."""
-
-    @property
-    def loads(self) -> list[Load]:
-        return [
-            Load(name, each)
-            for name in (None, *scenarios_of(self.space.case))
-            for each in under_conditions(self.space.case)
-        ]
-
-    @property
-    def cost(self) -> tuple[float, ...]:
-        return self.space.cost(self.point)
-
-    def job(self, load: Load, rigour: Rigour) -> Variant:
-        case = _case_at(self.space, self.point, load.condition)
-        scenarios = {name: each for name, each in scenarios_of(case).items() if name == load.scenario}
-        has_fatigue = any(pipe.max_pressure_range for pipe in model_of(case).network.pipes.values())
-        if has_fatigue and load.scenario == self.loads[-1].scenario:  # which adds up over all the scenarios
-            scenarios = scenarios_of(case)
-        positions = None if rigour == FULL else self.watched
-        return Variant(case, scenarios=scenarios, steady=not scenarios, rigour=rigour, positions=positions)
-
-
-@lru_cache(16)
-def _case_at(space: Space, point: Point, condition: str) -> CaseSpec:
-    return varied(under_conditions(space.case)[condition], space.changes(point))
-
-
-Sizes = Search[Protection]
 
 
 class SizeSurvey(NamedTuple):
@@ -129,26 +86,13 @@ class SizingFindings(NamedTuple):
     unprotected: Mapping[str, xr.Dataset]
     better_inlets: Mapping[range, Point]
     """By the variables of the item."""
-
-
-def _searched(runs: Evaluator, space: Space) -> Sizes:
-    watched: tuple[TrainPosition, ...] = ()
-    if positions_of(space.case):
-        watched = tuple(attempt(Variant(space.case, space.changes(space.start), rigour=SEARCH)).positions[:_WATCHED])
-    search = Search(space, lambda point: Protection(space, point, watched), runs, SEARCH, EXHAUSTIVE)
-    search.find()
-    if search.found.holds:  # so that it does not close in on a design that only the usual build suits
-        search.watch(runs.watching(runs.cover(search.found.design, FINE, search.found.design.loads)))
-    search.settle()
-    if not search.found.holds and search.runs is not runs:
-        search.solve(search.best)
-    search.prove(with_larger=False)
-    return search
+    bands: Bands
+    savings: Savings | None
 
 
 def _ranked(runs: Evaluator, every: Sequence[Space]) -> tuple[list[Sizes], list[SizeSurvey]]:
     """The searches, the best first, with the surveys of that one."""
-    searches, design, surveys = runs.side_by_side(_searched, every), None, list[SizeSurvey]()
+    searches, design, surveys = runs.side_by_side(searched, every), None, list[SizeSurvey]()
     while True:  # the next sizes up may rule a design out, and the survey may come upon a better one
         searches.sort(key=lambda search: best_first(search.found))
         if design == (winner := searches[0], winner.best):
@@ -170,8 +114,20 @@ def _unprotected(search: Sizes) -> dict[str, xr.Dataset]:
         return {}
 
 
+def _check_conditions(space: Space) -> None:
+    """One device is installed for them all."""
+    autos = (each for each in space.variables if each.key in each.item.autos)
+    sized = [place for each in autos for place in each.item.changes(each.key, each.start)]
+    for name, given in conditions_of(space.case).items():
+        for path, place in ((path, place_in(space.case, path)) for path in given):
+            if any(place == each[: len(place)] for each in sized):
+                cause = "a condition cannot change what is sized, or anything that holds it"
+                raise InputError(cause, (*place_of_condition(space.case, name), path))
+
+
 def find_sizes(case: CaseSpec, pool: Executor, progress: Progress | None) -> SizingFindings:
     every, counter = spaces(asked := to_be_built(case), find_items(asked)), itertools.count(1)
+    _check_conditions(every[0])
 
     def tick() -> None:
         if progress:
@@ -180,13 +136,12 @@ def find_sizes(case: CaseSpec, pool: Executor, progress: Progress | None) -> Siz
 
     runs = Evaluator(pool, tick)
     searches, surveys = _ranked(runs, every)
-    if not searches[0].found.holds and any(
-        watches_guesses(each.runs, each.space.case, each.space.case.scenarios.values()) for each in searches
-    ):
+    if not searches[0].found.holds and any(watches_guesses(each.runs, each.space.case) for each in searches):
         searches, surveys = _ranked(runs.but({}, covers_guesses=False), every)  # the run then says what to give
     winner, items = searches[0], searches[0].space.items
     run = run_case(recorded(winner.space.case.updated(winner.space.changes(winner.best)), case), progress=progress)
     if winner.found.holds and not run.holds and winner.runs.covers_guesses:
         raise SolverError("the design's full run disagrees with its trial")
     inlets = {item: point for item in items if (point := better_inlet(winner, item))}
-    return SizingFindings(searches, surveys, run, _unprotected(winner), inlets)
+    free = bands(winner) if run.holds else {}
+    return SizingFindings(searches, surveys, run, _unprotected(winner), inlets, free, savings(winner, case, run))

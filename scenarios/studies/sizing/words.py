@@ -10,7 +10,7 @@ from scenarios.report.sections.cells import NOTHING
 from scenarios.report.verdict import VERDICTS, describe, shown_for, worst_checks
 from scenarios.studies.checks import unrated_text
 from scenarios.studies.search.designs import Tried
-from scenarios.studies.sizing.study import Protection, Sizes
+from scenarios.studies.sizing.protection import Protection, Sizes
 
 LABELS = {"count": "elements", "volume": "vessel volume", "kv": "Kv", "flywheel": "flywheel", "over": "duration"}
 LABELS |= {"inflow_diameter": "inflow orifice", "cv": "Cv", "diameter": "tank diameter"}

@@ -19,7 +19,7 @@ from scenarios.studies.search.designs import Evaluator
 from scenarios.studies.search.items import find_items
 from scenarios.studies.search.sizes import Search
 from scenarios.studies.search.space import spaces
-from scenarios.studies.sizing.study import EXHAUSTIVE, Protection
+from scenarios.studies.sizing.protection import EXHAUSTIVE, Protection
 from surgeline.cli.app import app
 
 HOSE = {"shape": "hose", "diameter": 0.2, "length": 4.0, "max_compression": 8}

@@ -39,7 +39,7 @@ def _layout(answer: PlacementFindings, run: RunResults, warnings: Sequence[str])
         blocks.append(tables.reducing_stations(answer, run))
     blocks += positions_table(positions(answer))
     if len(answer.problem.conditions) > 1:
-        blocks += [Heading("Operating conditions"), tables.conditions(answer, run)]
+        blocks += [Heading("Operating conditions"), tables.flows(answer, run)]
     return ReportSection("Placement", blocks)
 
 

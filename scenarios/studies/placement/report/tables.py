@@ -5,12 +5,11 @@ import math
 from devices.valves.back_pressure import BackPressureValve
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
-from scenarios.declare.conditions import conditions_of
 from scenarios.declare.display import Unit
 from scenarios.evaluation.evaluate import judge_steady
 from scenarios.evaluation.run import RunResults
-from scenarios.report.blocks import Judged, ReportTable
-from scenarios.report.sections.cells import NOTHING, Column, capital, number, tabulate
+from scenarios.report.blocks import ReportTable
+from scenarios.report.sections.cells import NOTHING, Column, number, tabulate
 from scenarios.report.verdict import title_of
 from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.ranges import StationRange
@@ -110,25 +109,10 @@ def ranges(answer: PlacementFindings, run: RunResults) -> ReportTable:
     return ReportTable(["Station", "Limits", best, nearest, "Set by", farthest, "Set by"], rows, caption, "<<>><><")
 
 
-def _plain(value: object) -> str:
-    return f"[{', '.join(map(_plain, value))}]" if isinstance(value, list | tuple) else str(value)
-
-
-def conditions(answer: PlacementFindings, run: RunResults) -> ReportTable:
-    shown, given, rows = quoting(answer, run), conditions_of(answer.problem.origin), []
-    for name in answer.problem.conditions:
-        outcome, flow = judge_steady(answer.plan.case(name)), delivered(answer.plan.case(name))
-        changes = (
-            "; ".join(f"{path}: {_plain(value)}" for path, value in given.get(name, {}).items()) or "the case as given"
-        )
-        margins = {
-            check.limit: Judged(shown.difference.number(check.margin, "+"), check.holds) for check in outcome.checks
-        }
-        carried = all(check.holds for check in outcome.checks if check.limit == "throughput")
-        cells = (margins.get(limit, NOTHING) for limit in ("maop", "suction", "vapour"))
-        rows.append([name, changes, Judged(shown.flow.number(flow), carried), *cells])
-    margin = [f"{title} margin ({shown.difference.label})" for title in (capital(shown.rating), "Suction", "Vapour")]
-    return ReportTable(["Condition", "Changes", f"Flow ({shown.flow.label})", *margin], rows, "In steady flow", "<<>")
+def flows(answer: PlacementFindings, run: RunResults) -> ReportTable:
+    names = list(answer.problem.conditions)
+    found = [delivered(answer.plan.case(name)) for name in names]
+    return tabulate("The steady flow", [("Condition", None, names), ("Flow", quoting(answer, run).flow, found)])
 
 
 def sections(answer: PlacementFindings, run: RunResults) -> ReportTable:
