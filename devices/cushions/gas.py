@@ -17,6 +17,7 @@ SPRING, BALLOON, TUBE, LYING = range(4)  # laws of the wall
 EXPANDED, COMPRESSED, FREED, BOTTOMED = range(1, 5)  # events
 FREE, _AT_LARGEST, _AT_SMALLEST = range(3)
 _SOFT_END = 1e-4  # of the volume; a trial beyond it continues the gas law as a straight line
+_NEAR = 5e-4  # of the volume; up to this, five terms of the binomial series are exact
 
 _RECORD = record(
     natural=float,  # V₀, of all elements together
@@ -53,6 +54,9 @@ _RECORD = record(
     volume_max=float,
     time_of_min=float,
     time_of_max=float,
+    # The last volume whose power was taken, and its V⁻ⁿ.
+    near_volume=float,
+    near_power=float,
 )
 
 
@@ -82,13 +86,28 @@ def _wall(me: Any, volume: float) -> tuple[float, float]:
 
 
 @hot
+def _gas_pressure(me: Any, volume: float) -> float:
+    """C/Vⁿ. A step asks for it at several volumes that lie close together, where the binomial series is quicker."""
+    d, n = volume - me.near_volume, me.exponent
+    if not abs(d) < _NEAR * me.near_volume:
+        me.near_volume, me.near_power = volume, volume**-n
+        return me.constant * me.near_power
+    d *= 1 / me.near_volume
+    return (
+        me.constant
+        * me.near_power
+        * (1 - n * d * (1 - (n + 1) / 2 * d * (1 - (n + 2) / 3 * d * (1 - (n + 3) / 4 * d))))
+    )
+
+
+@hot
 def _liquid_pressure(me: Any, volume: float) -> tuple[float, float]:
     """The liquid's gauge pressure p = C/Vⁿ − w(V) − p_atm in Pa, and −dp/dV.
 
     The gas is ideal and polytropic, with the volume V in m³ and 1 ≤ n ≤ 1.67. C is set by the steady state.
     """
     kept = max(volume, _SOFT_END * me.volume)
-    gas = me.constant / kept**me.exponent
+    gas = _gas_pressure(me, kept)
     wall, wall_slope = _wall(me, kept)
     stiffness = me.exponent * gas / kept + wall_slope
     return gas - wall - me.atmosphere + stiffness * (kept - volume), stiffness
@@ -212,7 +231,7 @@ def _commit(me: Any, port: Any) -> None:
         rings = has_turned(port)
         me.implicit = 1.0 if rings else max(0.5, 1 - filling_time / port.dt)
     me.inflow = port.flow / port.density
-    me.gas_pressure = me.constant / me.gas_volume**me.exponent - me.atmosphere
+    me.gas_pressure = _gas_pressure(me, me.gas_volume) - me.atmosphere
 
 
 CUSHION = Law(_RECORD, _residual, _commit)

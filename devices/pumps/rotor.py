@@ -8,7 +8,7 @@ import numpy as np
 from devices.lookup import evaluate, find_near, look_up
 from network.compiled import hot, kernel, record
 from network.constants import GRAVITY
-from network.solver.port import COASTING, DRIVEN, ON_MOTOR, Law, lose
+from network.solver.port import COASTING, DRIVEN, ON_MOTOR, SWITCH_PRESSURE, Law, lose
 
 REACHED_SPEED, TURNS_BACKWARDS, FLOW_REVERSED = range(1, 4)
 _NOTICEABLE = 1e-3  # of rated speed or flow
@@ -57,6 +57,11 @@ _RECORD = record(
     trial_speed=float,
     trial_flow=float,
     trial_slope=float,
+    last_change=float,  # of the speed
+    loss_time=float,
+    loss_flow=float,
+    loss=float,
+    loss_slope=float,
 )
 
 
@@ -148,12 +153,18 @@ def _residual(me: Any, port: Any) -> None:
     α and v are speed and flow as fractions of rated, and H_r is the rated head in m. It holds in all four quadrants,
     as in steady flow. The pump keeps its curve when its suction cavitates.
     """
+    change = port.flow - me.loss_flow
+    if port.dt > 0 and port.time == me.loss_time and abs(change) * port.impedance < SWITCH_PRESSURE:
+        lose(port, me.loss + me.loss_slope * change, me.loss_slope)  # as behind a shut check valve
+        return
     rated_flow, rated_rise = port.density * me.rated_flow, port.density * GRAVITY * me.rated_head
     flow = port.flow / rated_flow
     speed, speed_by_flow = (port.setting, 0.0) if port.drive == DRIVEN else _free_speed(me, port, flow)
     row, angle = _locate(me, speed, flow)
     head, by_speed, by_flow = _suter(me.head, row, angle, speed, flow)
-    lose(port, -rated_rise * head, -rated_rise * (by_flow + by_speed * speed_by_flow) / rated_flow)
+    me.loss, me.loss_slope = -rated_rise * head, -rated_rise / rated_flow * (by_flow + by_speed * speed_by_flow)
+    me.loss_time, me.loss_flow = port.time, port.flow
+    lose(port, me.loss, me.loss_slope)
 
 
 @hot
@@ -187,11 +198,9 @@ def _commit(me: Any, port: Any) -> None:
     elif flow < -_NOTICEABLE <= me.flow:
         port.event = FLOW_REVERSED
     row, angle = _locate(me, speed, flow)
-    me.trial_time, me.trial_speed, me.trial_flow = (
-        math.nan,
-        speed if port.drive == DRIVEN else 2 * speed - me.speed,
-        flow,
-    )
+    change = 0.0 if port.drive == DRIVEN else speed - me.speed
+    me.trial_time, me.trial_speed, me.trial_flow = math.nan, speed + 2 * change - me.last_change, flow
+    me.last_change = change
     me.speed, me.flow, me.load = speed, flow, _suter(me.torque, row, angle, speed, flow)[0]
     me.power = me.rated_power * me.load * speed
     _watch(me, port)
