@@ -39,7 +39,7 @@ from transient.loop.lanes import (
 
 REGULAR = 50  # the first runs from 0 to 1 and the last to infinity; the others span half an octave of the level each
 BINS = REGULAR + 4  # the spare ones take the upper part of a bin that is split at a kink
-_GOOD_FIT, _SAMPLES = 5e-5, 48
+_GOOD_FIT, _EXACT_FIT, _SAMPLES = 5e-5, 1e-10, 48
 _STEP = math.sqrt(2)
 _TOP_LEVEL = 2.0 ** (REGULAR // 2 - 1)
 _TOP_VELOCITY = 256.0  # m/s
@@ -189,16 +189,23 @@ def _fit_bin(stretch: Any, b: Any) -> None:
         b.c2, b.c1, b.c0 = shift * b.c2 + scale * b.c1, shift * b.c1 + scale * b.c0, shift * b.c0 + a
 
 
+@kernel
+def _misfit(stretch: Any, b: Any) -> float:
+    """Of a fitted bin, as a fraction of the loss."""
+    misfit = 0.0
+    for share in (0.05, 0.3, 0.7, 0.95):  # between the nodes
+        level = b.low + share * (b.high - b.low)
+        exact, held = _exact(stretch, level), stretch.yield_pressure * stretch.scale / (2 * level)
+        misfit = max(misfit, abs(_value(b, level) - exact) / (exact + held))
+    return misfit
+
+
 @hot
 def _kink(stretch: Any, b: Any) -> float:
     """Where the law bends sharply within a fitted bin, or 0 if the fit is good."""
-    width, misfit = b.high - b.low, 0.0
-    for share in (0.05, 0.3, 0.7, 0.95):  # between the nodes
-        level = b.low + share * width
-        exact, held = _exact(stretch, level), stretch.yield_pressure * stretch.scale / (2 * level)
-        misfit = max(misfit, abs(_value(b, level) - exact) / (exact + held))
-    if misfit < _GOOD_FIT:
+    if _misfit(stretch, b) < _GOOD_FIT:
         return 0.0
+    width = b.high - b.low
     before, here, sharpest, kink = _exact(stretch, b.low), _exact(stretch, b.low + width / _SAMPLES), -1.0, 0.0
     for sample in range(1, _SAMPLES):
         after = _exact(stretch, b.low + width * (sample + 1) / _SAMPLES)
@@ -227,24 +234,38 @@ def _has_transition(cell: Any) -> bool:
 
 
 @hot
-def _fill_table(stretch: Any, bins: Any) -> None:
+def _fit_first_bin(stretch: Any, b: Any) -> None:
+    """It reaches as far as one polynomial is exact, so that the sweep seldom changes bins.
+
+    For F = R m² that is a series, while friction is mild. For a Newtonian liquid it is all of laminar flow.
+    """
     cell = cell_at(stretch.cell, 0)
-    # For F = R m² one series covers every level at which friction is mild, so the sweep seldom changes bins.
-    r, series_top = _at_flow(stretch, 1.0)[1] / (stretch.impedance**2 * stretch.scale), 0.0
     if cell.model == CONSTANT:
-        series_top = _STEP ** exponent((_SERIES_LIMIT / (2 * r)) ** 2) if r > 0 else math.inf
-    for index in range(REGULAR):
+        r = _at_flow(stretch, 1.0)[1] / (stretch.impedance**2 * stretch.scale)
+        b.high = min(_STEP ** exponent((_SERIES_LIMIT / (2 * r)) ** 2), _TOP_LEVEL) if r > 0 else math.inf
+        b.c1, b.c2, b.c3, b.c4 = r, -2 * r**2, 5 * r**3, -14 * r**4
+    elif _has_transition(cell) and cell.yield_stress == 0 and cell.flow_index == 1:
+        b.low, b.high = 1.0, min(_at_flow(stretch, transition_flow(cell))[0] * stretch.scale, _TOP_LEVEL)
+        _fit_bin(stretch, b)
+        b.low, b.high = 0.0, b.high if _misfit(stretch, b) < _EXACT_FIT else 0.0
+    if b.high < 1:
+        b.high, b.c0, b.c1, b.c2, b.c3, b.c4 = 1.0, _exact(stretch, 1.0), 0.0, 0.0, 0.0, 0.0
+
+
+@hot
+def _fill_table(stretch: Any, bins: Any) -> None:
+    lowest = bins[stretch.first_bin]
+    _fit_first_bin(stretch, lowest)
+    for index in range(1, REGULAR):
         b = bins[stretch.first_bin + index]
-        b.low = _STEP ** (index - 1) if index > 0 else 0.0
-        b.high = _STEP**index if index < REGULAR - 1 else math.inf
-        if b.high <= series_top:
-            b.low, b.high = 0.0, min(series_top, math.inf if r == 0 else _TOP_LEVEL)
-            b.c1, b.c2, b.c3, b.c4 = r, -2 * r**2, 5 * r**3, -14 * r**4
-        elif index == 0 or index == REGULAR - 1:
-            b.c0 = _exact(stretch, b.high if index == 0 else b.low)
+        b.low, b.high = _STEP ** (index - 1), _STEP**index if index < REGULAR - 1 else math.inf
+        if (b.low + b.high) / 2 <= lowest.high:
+            bins[stretch.first_bin + index] = lowest
+        elif index == REGULAR - 1:
+            b.c0 = _exact(stretch, b.low)
         else:
             _fit_bin(stretch, b)
-    if _has_transition(cell):
+    if _has_transition(cell_at(stretch.cell, 0)):
         _split_at_kinks(stretch, bins)
 
 
