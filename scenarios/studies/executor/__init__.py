@@ -1,5 +1,6 @@
 """Run independent jobs: on the local cores, on a Dask cluster, or on any executor of `concurrent.futures`."""
 
+import gc
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -40,6 +41,22 @@ def _local_cores() -> Iterator[Executor]:
 
 
 @contextmanager
+def _older_objects_frozen() -> Iterator[None]:
+    """The garbage collector then walks only what the trials make, and not the imported libraries again and again.
+
+    If the program has frozen objects itself, all is left as it is.
+    """
+    if gc.get_freeze_count():
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+
+
+@contextmanager
 def workers(executor: Executor | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     """The caller's executor, which stays open, or the cluster at `scheduler`, or else the local cores."""
     if executor is not None and scheduler is not None:
@@ -48,7 +65,7 @@ def workers(executor: Executor | None = None, scheduler: str | None = None) -> I
         if executor is not None:
             yield _Borrowed(executor)
         else:
-            with _local_cores() if scheduler is None else connect(scheduler) as pool:
+            with _older_objects_frozen(), _local_cores() if scheduler is None else connect(scheduler) as pool:
                 yield pool
     except ImportError as error:
         if executor is None and scheduler is None:
