@@ -68,10 +68,22 @@ def _outline(device: Behaviour) -> tuple[object, ...]:
     return *kind, device.setting, device.working_setting, device.admits_air_below(device.setting)
 
 
-def changed_devices(model: Model, kin: Model) -> list[str] | None:
-    """Those whose keys differ. None if anything else does that a steady state could depend on."""
+def _changed_wave_speeds(model: Model, kin: Model) -> list[str] | None:
+    """The pipes that give another wave speed. None if they differ in anything else."""
+    ours, theirs = model.network.pipes, kin.network.pipes
+    if ours.keys() != theirs.keys():
+        return None
+    names = [name for name, pipe in ours.items() if pipe is not theirs[name] != pipe]
+    for name in names:
+        if (speed := ours[name].wave_speed) is None or dict(ours[name]) != dict(theirs[name], wave_speed=speed):
+            return None
+    return names
+
+
+def _changed_devices(model: Model, kin: Model) -> list[str] | None:
+    """Those whose keys differ. None if anything but they and the pipes does that a steady state could depend on."""
     ours, theirs = model.network, kin.network
-    keys = ("fluid", "atmosphere", "month", "nodes", "pipes")
+    keys = ("fluid", "atmosphere", "month", "nodes")
     if any(getattr(ours, key) != getattr(theirs, key) for key in keys) or list(ours.devices) != list(theirs.devices):
         return None
     if list(ours.links) != list(theirs.links) or list(ours.nodes) != list(theirs.nodes):
@@ -91,9 +103,12 @@ def changed_devices(model: Model, kin: Model) -> list[str] | None:
 
 def _of_kin(model: Model, scenario: Scenario | None) -> SteadyState | None:
     for kin in model.kin:
-        if (names := changed_devices(model, kin)) is not None:
-            with suppress(InputError, SolverError):  # the variant may well have a steady state of its own
-                return with_devices(steady_state(kin, scenario), model.network, names)
+        pipes, devices = _changed_wave_speeds(model, kin), _changed_devices(model, kin)
+        if pipes is None or devices is None:
+            continue
+        with suppress(InputError, SolverError):  # the variant may well have a steady state of its own
+            steady = with_devices(steady_state(kin, scenario), model.network, devices)
+            return steady.with_wave_speeds(model.network, pipes) if steady and pipes else steady
     return None
 
 

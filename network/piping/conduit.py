@@ -1,5 +1,6 @@
 """A pipe as the solvers see it: laid over its terrain and filled with its liquid."""
 
+import copy
 import math
 from typing import Any
 
@@ -107,6 +108,14 @@ class Conduit:
         at_points, ones = properties_at(fluid, self.temperature), np.ones(len(self.distance))
         self.densities, self.vapour_pressure = at_points.density * ones, at_points.vapour_pressure * ones
         self._yield_pressures = _running_total(4 * self.cells["yield_stress"] * lengths / self.cells["diameter"])
+
+    def with_wave_speed(self, pipe: Pipe) -> "Conduit":
+        """For a `pipe` that gives its `wave_speed`, and is otherwise the same. The two share their cells."""
+        assert pipe.wave_speed is not None
+        other = copy.copy(self)
+        other.pipe, other.wave_speed, other.impedance = pipe, pipe.wave_speed, pipe.wave_speed / self.area
+        other.travel_time, other.travel_fraction = self.length / pipe.wave_speed, self.distance / self.length
+        return other
 
     def losses(self, flow: float, engaged: float | None = None) -> Array:
         """Pressure lost by a mass flow from the start to each cell's edge.

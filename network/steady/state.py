@@ -1,7 +1,8 @@
 """A network packed for the solver, holding its pressures and flows."""
 
+import copy
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from itertools import compress
 from typing import Any, TypeVar
@@ -38,6 +39,11 @@ def attach(ports: np.ndarray, index: int, device: PreparedDevice) -> None:
     ports["device"][index] = device.record.ctypes.data
 
 
+def typical_impedance(conduits: Iterable[Conduit]) -> float:
+    weighted = [(conduit.length, math.log(conduit.impedance)) for conduit in conduits]
+    return math.exp(sum(length * log for length, log in weighted) / sum(length for length, _ in weighted))
+
+
 class SteadyState:
     """Nodes are in the network's order; ports are its pipes and then its devices. Flows are mass flows."""
 
@@ -66,8 +72,7 @@ class SteadyState:
             self._take_batches()
         self.density = self.liquid.density * ones
         self.vapour_pressure = self.liquid.vapour_pressure * ones - network.atmosphere
-        weighted = [(conduit.length, math.log(conduit.impedance)) for conduit in self.conduits.values()]
-        self.impedance = math.exp(sum(length * log for length, log in weighted) / sum(length for length, _ in weighted))
+        self.impedance = typical_impedance(self.conduits.values())
         self.prepared = {name: self.prepare(name) for name in network.devices}
         self._columns = np.array([conduit.as_column() for conduit in self.conduits.values()], RIGID_COLUMN.record)
         self.nodes, self.ports = self._pack_nodes(), self._pack_ports(settings)
@@ -91,6 +96,17 @@ class SteadyState:
                 self._kept.clear()
             kept = self._kept[key] = make()
         return kept
+
+    def with_wave_speeds(self, network: Network, pipes: Iterable[str]) -> "SteadyState":
+        """For a `network` in which these pipes give other wave speeds. No steady flow depends on those."""
+        other = copy.copy(self)
+        other.conduits = self.conduits | {
+            name: self.conduits[name].with_wave_speed(network.pipes[name]) for name in pipes
+        }
+        other.network, other.sheet, other._kept = network, None, {}
+        other.impedance, other.ports = typical_impedance(other.conduits.values()), self.ports.copy()
+        other.ports["impedance"] = other.impedance
+        return other
 
     def normal_running(self) -> "SteadyState":
         return self.in_normal_running() if self.in_normal_running else self

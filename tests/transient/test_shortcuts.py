@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,12 +15,14 @@ import xarray as xr
 from pytest import approx
 
 from network.bundle import Bundle
+from scenarios import examples
 from scenarios.declare.assembly import model_of
-from surgeline import Case
+from surgeline import Case, load
 from tests.transient.systems import AREA, RHO, WATER, D, G, build, case, device, event, pipe, run, series
 from transient.grid.time_step import Resolution
 from transient.results.netcdf import write_netcdf
 from transient.simulation import Simulation, Transient
+from transient.start import steady_state
 
 ROUGH = {"hazen_williams": 110}
 
@@ -167,3 +170,32 @@ def test_a_dataset_of_any_shape_is_written_whole(tmp_path):
     result = xr.Dataset(added, {"pump": ["НПС", ""], "shift": ("crew", [1, 2])}, {"loads": np.array([1.0, 2.0])})
     write_netcdf(result, tmp_path / "a.nc")
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "a.nc"), result)
+
+
+def with_pipes(model, **factors):
+    """A variant of the model in which each pipe has these keys scaled, and whose kin the model is."""
+    conduits, pipes = steady_state(model).conduits, {}
+    for name, each in model.network.pipes.items():
+        given = {"wave_speed": conduits[name].wave_speed, "roughness": each.roughness}
+        pipes[name] = each.model_copy(update={key: given[key] * factor for key, factor in factors.items()})
+    return replace(model, network=replace(model.network, pipes=pipes), solved={}, known={}, kin=[model])
+
+
+@pytest.mark.parametrize("example", ["rising_main", "trunk_line", "hot_line", "slack_line"])
+@pytest.mark.parametrize("factors", [{"wave_speed": 0.85}, {"wave_speed": 0.85, "roughness": 3.0}])
+def test_other_wave_speeds_alone_need_no_new_steady_solve(example, factors):
+    loaded = load(Path(examples.__file__).with_name(f"{example}.yaml"))
+    model, scenario = model_of(loaded), next(iter(loaded.scenarios.values()))
+    step = Transient(model, scenario).travel_times.sum() / 200
+
+    def result(model):
+        return Simulation(Transient(model, scenario), Resolution(step, step, 0.0)).run(600 * step, histories=False)
+
+    result(model)  # so that it has a grid to pass on, wrongly
+    variant = with_pipes(model, **factors)
+    quick, plain = result(variant), result(replace(variant, solved={}, kin=[]))
+    is_shared = steady_state(variant, scenario).nodes is steady_state(model, scenario).nodes
+    assert is_shared == ("roughness" not in factors)
+    for name in ("wave_speed", "pressure_steady", "pressure_max", "pressure_min"):
+        assert quick[name] == approx(plain[name], abs=0.1, nan_ok=True)
+    assert [note.text for note in quick.notes] == [note.text for note in plain.notes]
