@@ -1,22 +1,32 @@
 """Choose the stations' points on a grid so that the worst margin is largest, then the next worst, and so on."""
 
+from typing import Any
+
 import numpy as np
 
+from network.compiled import entry
 from network.declare.table import Array
 from scenarios.studies.placement.steady.profile import GridMargins
 
 _TIE = 1.0  # Pa
 
 
+@entry
+def _strike_unreached(grid: Any, gap: float, cells: Any, stands: Any) -> None:
+    for k in range(len(stands)):
+        latest = -1 if k else 0  # the nearest point from which a section can lead here
+        clear_from = behind = 0
+        for i in range(len(grid)):
+            if i and not cells[k, i - 1]:
+                clear_from = i
+            while k and behind < len(grid) and grid[behind] <= grid[i] - gap + 1e-6:
+                latest, behind = behind if stands[k - 1, behind] else latest, behind + 1
+            stands[k, i] &= latest >= clear_from
+
+
 def _reach(grid: Array, gap: float, cells: np.ndarray, stands: np.ndarray) -> np.ndarray:
     """[k, i]: whether station k can stand at point i with all well upstream. Both masks say what is permitted."""
-    index, reached = np.arange(len(grid)), np.zeros_like(stands)
-    behind = np.searchsorted(grid, grid - gap + 1e-6, "right") - 1
-    latest = np.zeros_like(index)  # the nearest point from which a section can lead here
-    for k in range(len(stands)):
-        clear_from = np.append(0, np.maximum.accumulate(np.where(cells[k], 0, index[1:])))
-        reached[k] = stands[k] & (latest >= clear_from)
-        latest = np.where(behind >= 0, np.maximum.accumulate(np.where(reached[k], index, -1))[behind], -1)
+    _strike_unreached(np.array(grid, float), float(gap), np.ascontiguousarray(cells), reached := stands.copy())
     return reached
 
 
