@@ -226,14 +226,13 @@ class Simulation:
         A pipe may be lumped while nothing beside it changes abruptly. A jump or a kink at its ends, in pressure or in
         flow, would ring in it with about the size that it has within one step.
         """
-        grid, hidden = self.grid, np.zeros(len(self._may_hide))
-        if self._may_hide.any():
-            jolts = self.nodal.junctions["jolt"]
-            hidden = np.maximum(jolts[grid.ports["source"]], jolts[grid.ports["target"]])
-            impedances = grid.impedance[grid.first[grid.lumped]]
-            hidden[grid.lumped] = np.maximum(hidden[grid.lumped], self.lumps["jolt"] * impedances)
-            hidden *= self._may_hide
-        return np.maximum(hidden, self._hidden_levels())
+        if not np.count_nonzero(self._may_hide):
+            return np.zeros(len(self._may_hide))
+        grid, jolts = self.grid, self.nodal.junctions["jolt"]
+        hidden = np.maximum(jolts[grid.ports["source"]], jolts[grid.ports["target"]])
+        impedances = grid.impedance[grid.first[grid.lumped]]
+        hidden[grid.lumped] = np.maximum(hidden[grid.lumped], self.lumps["jolt"] * impedances)
+        return np.maximum(hidden * self._may_hide, self._hidden_levels())
 
     def _hidden_levels(self) -> Array:
         """For each pipe, in Pa: how far the gas at its top would have lowered a surface, which a lumped one lacks."""

@@ -33,6 +33,22 @@ def _add_up(rows: Any, taken: int, count: int, start: Any, total: Any, moments: 
             moments[1, column] += (row[column] - start[column]) ** 2
 
 
+@entry
+def _move_crests(moments: Any, count: int, watched: Any, crests: Any, is_ringing: bool) -> float:
+    """To those of a sine wave with each node's mean and energy, upwards and downwards. Gives their greatest rise.
+
+    Once the ringing is over, they only rise.
+    """
+    rise = 0.0
+    for node in range(len(watched)):
+        mean = moments[0, node] / count
+        amplitude = math.sqrt(2 * max(moments[1, node] / count - mean**2, 0.0))
+        for side, crest in enumerate((amplitude + mean, (amplitude - mean) * watched[node])):
+            rise = max(rise, crest - crests[side, node])
+            crests[side, node] = crest if is_ringing else max(crest, crests[side, node])
+    return rise
+
+
 class Watch:
     """Takes a simulation on, window by window, and looks at it several times in each."""
 
@@ -50,7 +66,7 @@ class Watch:
         nodes = model.network.nodes.items()
         self.watched = np.array([name in piped or node.min_pressure is not None for name, node in nodes])
         self._start = self._extremes = self._look_at_extremes()
-        self._crests, self._pipes = np.zeros(2 * len(nodes)), len(model.network.pipes)
+        self._crests, self._pipes = np.zeros((2, len(nodes))), len(model.network.pipes)
         self._grown = [np.zeros(len(self._start), np.float32)]  # by each of the times
 
         beside = {
@@ -95,24 +111,20 @@ class Watch:
         at_nodes = junctions["high"], -junctions["low"] * self.watched
         return np.concatenate([points.high, -points.low, *at_nodes, self.simulation.unresolved()])
 
-    def _look(self, moments: Array) -> None:
+    def _look(self, moments: Array, count: int) -> None:
         """Once the ringing would have died away, the extremes grow only as far as a sine wave at some node does.
 
         That has the node's mean and its energy, which a trend or an unstable control raises but beating does not.
         """
         simulation, before, self._extremes = self.simulation, self._extremes, self._look_at_extremes()
-        rises, (mean, square) = self._extremes - before, moments
-        amplitude = np.sqrt(2 * np.maximum(square - mean**2, 0.0))
-        crests = np.concatenate([amplitude + mean, (amplitude - mean) * self.watched])
+        rises = self._extremes - before
         if (actors := np.count_nonzero(simulation.log.counts)) > self._actors:  # one has acted for the first time
             self._actors, self._stirred = int(actors), simulation.time
             self.busy_until = last_order_ends(simulation.logic)
-        if self.time < max(self._stirred, self.busy_until) + RINGING * simulation.transient.period:
-            self._crests = crests
-        else:
-            most = 2 * max(float((crests - self._crests).max()), 0.0)
+        is_ringing = self.time < max(self._stirred, self.busy_until) + RINGING * simulation.transient.period
+        most = 2 * _move_crests(moments, count, self.watched, self._crests, bool(is_ringing))
+        if not is_ringing:
             rises[: -self._pipes] = np.minimum(rises[: -self._pipes], most)
-            self._crests = np.maximum(self._crests, crests)
         self.times.append(simulation.time)
         self._grown.append(self._grown[-1] + rises.astype(np.float32))
         self._passed.append(simulation.nodal.ports["passed"].copy())
@@ -159,7 +171,7 @@ class Watch:
             voids.append((simulation.time, float(void[0])))
             if simulation.pockets:
                 self._follow_void(voids)
-            self._look(moments / (last - since))
+            self._look(moments, last - since)
         self.means, self.busy_until = total * 2 / count, last_order_ends(simulation.logic)
         if self._stores:
             self._follow_stores(count * simulation.dt)

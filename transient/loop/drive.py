@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from network.bundle import Bundle
+from network.declare.table import Array
 from transient.loop.march import FINISHED, Loop, march
 from transient.loop.recorder import Recorders
 from transient.loop.stillness import begin_still, stir_all
@@ -44,10 +45,11 @@ class Driver:
         updates = len(loop.pipes.points.floor) + _UPDATES_PER_PORT * len(loop.system.ports)
         self._chunk = math.ceil(_CHUNK_UPDATES / updates)
         self._junctions = junctions = loop.junctions
-        self._steady_draws = junctions["orifice"] * np.sqrt(np.abs(loop.system.nodes["pressure"])) * dt
+        self._steady_draws: Array | None = None  # in a step, at the nodes that may be skipped
         # A run with no event is there to show that the steady state holds, so it skips nothing.
         if len(loop.pipes.ends) >= _MANY_ENDS and len(loop.logic.timed):
             begin_still(loop.pipes.still, loop.pipes.ends, junctions["plain"])
+            self._steady_draws = junctions["orifice"] * np.sqrt(np.abs(loop.system.nodes["pressure"])) * dt
 
     def follow_all(self, step: int) -> None:
         """Skip nothing after this step. Whoever changes the state from outside must call this."""
@@ -79,5 +81,7 @@ class Driver:
                 step, status = march(loop, bundled, step + 1, last, dt, bool(shares))
                 if progress:
                     progress(step / steps)
-        self._junctions["drawn"] += self._steady_draws * (self._pipes.still.skipped_until.clip(began, step) - began)
+        if self._steady_draws is not None:
+            skipped = self._pipes.still.skipped_until.clip(began, step) - began
+            self._junctions["drawn"] += self._steady_draws * skipped
         return step, status
