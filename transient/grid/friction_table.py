@@ -20,7 +20,9 @@ from network.piping.friction import (
     COLEBROOK,
     CONSTANT,
     HAZEN_WILLIAMS,
+    LAMINAR_REYNOLDS,
     SWAMEE_JAIN,
+    TURBULENT_REYNOLDS,
     cell_at,
     cell_loss,
     transition_flow,
@@ -216,11 +218,20 @@ def _kink(stretch: Any, b: Any) -> float:
 
 
 @hot
+def _is_newtonian(cell: Any) -> bool:
+    return cell.yield_stress == 0 and cell.flow_index == 1
+
+
+@hot
 def _split_at_kinks(stretch: Any, bins: Any) -> None:
-    spare = stretch.first_bin + REGULAR
+    spare, cell, smooth_from = stretch.first_bin + REGULAR, cell_at(stretch.cell, 0), math.inf
+    if _is_newtonian(cell) and not cell.psi > 1:
+        smooth_from = (
+            _at_flow(stretch, transition_flow(cell) * TURBULENT_REYNOLDS / LAMINAR_REYNOLDS)[0] * stretch.scale
+        )
     for index in range(stretch.first_bin + REGULAR - 2, stretch.first_bin + REGULAR // 2, -1):
         b = bins[index]
-        kink = _kink(stretch, b)
+        kink = _kink(stretch, b) if 0 < b.low < smooth_from else 0.0
         if kink > 0 and spare < stretch.first_bin + BINS:
             bins[spare].low, bins[spare].high, b.high = kink, b.high, kink
             _fit_bin(stretch, b)
@@ -244,7 +255,7 @@ def _fit_first_bin(stretch: Any, b: Any) -> None:
         r = _at_flow(stretch, 1.0)[1] / (stretch.impedance**2 * stretch.scale)
         b.high = min(_STEP ** exponent((_SERIES_LIMIT / (2 * r)) ** 2), _TOP_LEVEL) if r > 0 else math.inf
         b.c1, b.c2, b.c3, b.c4 = r, -2 * r**2, 5 * r**3, -14 * r**4
-    elif _has_transition(cell) and cell.yield_stress == 0 and cell.flow_index == 1:
+    elif _has_transition(cell) and _is_newtonian(cell):
         b.low, b.high = 1.0, min(_at_flow(stretch, transition_flow(cell))[0] * stretch.scale, _TOP_LEVEL)
         _fit_bin(stretch, b)
         b.low, b.high = 0.0, b.high if _misfit(stretch, b) < _EXACT_FIT else 0.0
