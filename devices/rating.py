@@ -1,13 +1,11 @@
 """The pressure that each node is rated for: its own `max_pressure`, or else that of the pipes that adjoin it."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple, cast
 
 from devices.base import Behaviour
-from network.graph import Network
+from network.graph import Network, Steps, reached
 from network.node import is_reservoir
-
-_Steps = dict[str, list[str]]  # the nodes that one device leads to, from each node
 
 
 class Ratings(NamedTuple):
@@ -15,20 +13,10 @@ class Ratings(NamedTuple):
     missing: list[str]  # nodes after a pump that have none
 
 
-def _reached(starts: Iterable[str], steps: _Steps, inner: Container[str]) -> set[str]:
-    """The nodes that `steps` lead to, passing only through `inner` ones."""
-    found, queue = set(starts), list(starts)
-    for node in queue:
-        fresh = set(steps.get(node, ())) - found if node in inner else set()
-        found |= fresh
-        queue += fresh
-    return found
-
-
-def _steps(network: Network) -> tuple[_Steps, _Steps, _Steps]:
+def _steps(network: Network) -> tuple[Steps, Steps, Steps]:
     """Through the devices: where a pump's pressure can go, either way, and against their direction."""
-    onward, either, back = _Steps(), _Steps(), _Steps()
-    for name, device in cast(Mapping[str, Behaviour], network.behaviours).items():
+    onward, either, back = Steps(), Steps(), Steps()
+    for name, device in cast("Mapping[str, Behaviour]", network.behaviours).items():
         if name in network.links:
             start, end = network.links[name]
             for steps in (onward, either):
@@ -54,10 +42,10 @@ def node_ratings(network: Network) -> Ratings:
     found = {node: maop for node, maop in piped.items() if maop and node not in reservoirs}
     onward, either, back = _steps(network)
     pumps = (name for name, device in network.behaviours.items() if cast(Behaviour, device).raises_pressure)
-    pumped = _reached([network.links[name][1] for name in pumps], onward, inner) & inner
+    pumped = reached([network.links[name][1] for name in pumps], onward, inner) & inner
     for node in inner:
-        if node in pumped or all(piped.get(source) for source in _reached([node], back, inner) - inner):
-            ends = _reached([node], onward if node in pumped else either, inner)
+        if node in pumped or all(piped.get(source) for source in reached([node], back, inner) - inner):
+            ends = reached([node], onward if node in pumped else either, inner)
             if maop := max(piped.get(end, 0.0) for end in ends):
                 found[node] = maop
     found |= {name: node.max_pressure for name, node in network.nodes.items() if node.max_pressure is not None}

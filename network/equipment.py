@@ -1,5 +1,6 @@
 """What the graph and the steady solver need to know of a device. The kinds of device live in `devices`."""
 
+import copy
 import inspect
 import math
 from collections.abc import Mapping
@@ -63,10 +64,11 @@ class PreparedDevice:
 
     def copy(self, **changes: Any) -> "PreparedDevice":
         """One with a record of its own, in the same state but for `changes`."""
-        twin = PreparedDevice(self.law)
-        twin.record[:] = self.record
+        twin: PreparedDevice = copy.copy(self)
+        # As bytes, since NumPy copies a record field by field.
+        twin.record = np.frombuffer(bytearray(self.record.tobytes()), self.law.record)
+        twin.values, twin.notes = {**self.values, **changes}, []
         twin._fill(changes)
-        twin.values = {**self.values, **changes}
         return twin
 
 

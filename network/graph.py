@@ -1,6 +1,6 @@
 """The network: nodes joined by pipes and devices, checked as a whole."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,18 @@ from network.notes import stated
 from network.piping.pipe import Pipe, has_surroundings, length_of
 
 _ELEVATION_TOLERANCE = 0.01  # m
+Steps = dict[str, list[str]]  # the nodes that one link leads to, from each node
+
+
+def reached(starts: Iterable[str], steps: Steps, inner: Container[str]) -> set[str]:
+    """The nodes that `steps` lead to, passing only through `inner` ones."""
+    found = set(queue := list(starts))
+    for node in queue:
+        for other in steps.get(node, ()) if node in inner else ():
+            if other not in found:
+                found.add(other)
+                queue.append(other)
+    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +111,8 @@ class Network:
         for end, steps in ((1, devices.succ), (0, devices.pred)):
             for name in widest:
                 found.setdefault(self.links[name][end], self.fluid_in(name))
-            for node in (reached := list(found)):
-                reached += (fresh := [other for other in steps.get(node, ()) if other not in found])
+            for node in (queue := list(found)):
+                queue += (fresh := [other for other in steps.get(node, ()) if other not in found])
                 found |= dict.fromkeys(fresh, found[node])
         return {name: found.get(name, self.fluid) for name in self.nodes}
 
@@ -206,12 +218,12 @@ class Network:
 
     def spread(self, values: dict[str, float]) -> None:
         """Give each node that has no value that of the nearest one that has."""
-        reached = list(values)
-        for node in reached:
+        queue = list(values)
+        for node in queue:
             for other in self._routes[node]:
                 if other not in values:
                     values[other] = values[node]
-                    reached.append(other)
+                    queue.append(other)
 
     def path(self, through: tuple[str, ...] = ()) -> list[tuple[str, bool]]:
         """The pipes on the shortest way through these nodes, each with whether it is passed from start to end.

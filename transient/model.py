@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, cast
 
-import networkx as nx
-
 from devices.base import Behaviour, Order
 from devices.relief.leak import Leak
 from network.cycle import Cycle, cycle_of
@@ -15,7 +13,7 @@ from network.declare.quantities import Position
 from network.declare.table import Table
 from network.equipment import Device
 from network.errors import InputError, unknown
-from network.graph import Network
+from network.graph import Network, Steps, reached
 from network.node import is_reservoir
 from network.notes import Note
 from network.piping.pipe import Pipe, length_of
@@ -97,7 +95,7 @@ class Model:
 
     @property
     def behaviours(self) -> Mapping[str, Behaviour]:
-        return cast(Mapping[str, Behaviour], self.network.behaviours)
+        return cast("Mapping[str, Behaviour]", self.network.behaviours)
 
     @cached_property
     def sections(self) -> list[tuple[str, ...]]:
@@ -149,7 +147,7 @@ class Model:
                 raise InputError(f"'{name}' is a {device.keys.type}, which takes {takes}", ("action",))
             for order in device.orders(command_of(action)):
                 self._check_setting(name, order.target)
-                orders.append((name, order._replace(delay=order.delay + wait)))
+                orders.append((name, order._replace(delay=order.delay + wait) if wait else order))
         return orders
 
     def sets_node(self, event: Event) -> bool:
@@ -317,18 +315,19 @@ class Model:
 
     def _check_sides(self, pid: PressureController) -> None:
         """Slowing or throttling raises only the pressure before a device, and lowers only that after it."""
-        network, members, ways = self.network, self.members(pid.device), nx.DiGraph()
-        ways.add_nodes_from(network.nodes)
-        for name, (start, end) in network.links.items():
-            if name not in members:
-                device = self.behaviours.get(name)
-                is_one_way = device and (device.is_one_way or device.raises_pressure)
-                ways.add_edges_from([(start, end)] if is_one_way else [(start, end), (end, start)])
-        tanks = [name for name, node in network.nodes.items() if is_reservoir(node)]
-        ways.remove_edges_from([*ways.in_edges(tanks), *ways.out_edges(tanks)])
-        starts, ends = zip(*(network.links.get(name, (None, None)) for name in members), strict=True)
-        before = {node for start in filter(None, starts) for node in (start, *nx.ancestors(ways, start))}
-        after = {node for end in filter(None, ends) for node in (end, *nx.descendants(ways, end))}
+        network, members = self.network, self.members(pid.device)
+        onward, back = Steps(), Steps()
+        tanks = {name for name, node in network.nodes.items() if is_reservoir(node)}
+        for name, pair in network.links.items():
+            if name not in members and tanks.isdisjoint(pair):
+                device = network.behaviours.get(name)
+                is_one_way = isinstance(device, Behaviour) and (device.is_one_way or device.raises_pressure)
+                for start, end in (pair,) if is_one_way else (pair, pair[::-1]):
+                    onward.setdefault(start, []).append(end)
+                    back.setdefault(end, []).append(start)
+        pairs = [network.links[name] for name in members if name in network.links]
+        before = reached([start for start, _ in pairs], back, network.nodes)
+        after = reached([end for _, end in pairs], onward, network.nodes)
         for node in sorted(pid.keep_above.keys() & after - before):
             cause = f"lies after '{pid.device}', which can only be turned down; to hold it there, write `keep_below`"
             raise InputError(cause, ("keep_above", node))

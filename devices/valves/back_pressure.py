@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-import networkx as nx
 import numpy as np
 
 from devices.base import Output, SetPoint
@@ -24,6 +23,7 @@ from network.declare.quantities import Pressure, PressureDifference
 from network.declare.table import Array
 from network.equipment import PreparedDevice, Site
 from network.errors import InputError, unknown
+from network.graph import Steps, reached
 from network.node import is_reservoir
 from network.notes import Figure, Note, assumption, warning
 from network.solver.port import SWITCH_PRESSURE
@@ -112,11 +112,11 @@ class BackPressureValveBehaviour(RegulatingValveBehaviour):
     def notes(self, name: str, steady: SteadyState) -> list[Note]:
         keys = self.keys
         network, last = steady.network, keys.keeps_full[-1]
-        end, ways = network.pipes[last].to, nx.Graph()
-        ways.add_nodes_from((end, keys.from_))
-        ways.add_edges_from(ends for link, ends in network.links.items() if link not in (name, last))
-        ways.remove_nodes_from([node for node, each in network.nodes.items() if is_reservoir(each)])
-        if end in ways and keys.from_ in ways and nx.has_path(ways, end, keys.from_):
+        ways, inner = Steps(), {node for node, each in network.nodes.items() if not is_reservoir(each)}
+        for one, other in (ends for link, ends in network.links.items() if link not in (name, last)):
+            ways.setdefault(one, []).append(other)
+            ways.setdefault(other, []).append(one)
+        if keys.from_ in reached([network.pipes[last].to], ways, inner) & inner:
             return []
         text = "'{pipe}' does not lead to it, so it cannot keep that pipe full, and may move with no event"
         return [warning("pipe_not_kept_full", name, text, pipe=last)]

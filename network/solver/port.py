@@ -12,6 +12,7 @@ A device is a record of its own parameters and state, and one or two functions o
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,7 @@ class Law:
     residual: Function
     commit: Function | None = None
 
+    @cached_property
     def addresses(self) -> tuple[int, int]:
         commit = address_of(self.commit, self.record, PORT) if self.commit else 0
         return address_of(self.residual, self.record, PORT), commit

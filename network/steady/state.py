@@ -35,7 +35,7 @@ Kept = TypeVar("Kept")
 
 def attach(ports: np.ndarray, index: int, device: PreparedDevice) -> None:
     """Point a port at a device's law and record."""
-    ports["law"][index], ports["commit"][index] = device.law.addresses()
+    ports["law"][index], ports["commit"][index] = device.law.addresses
     ports["device"][index] = device.record.ctypes.data
 
 
@@ -58,6 +58,7 @@ class SteadyState:
         self.slack_columns: list[PreparedDevice] = []
         self.sheet: Any = None  # its result, once that has been asked for
         self._kept: dict[Hashable, Any] = {}
+        self._sites: dict[str, Site] = {}
         self.node_index = {name: index for index, name in enumerate(network.nodes)}
         self.port_index = {name: index for index, name in enumerate([*network.pipes, *network.devices])}
         fluid, nodes, ones = network.fluid, network.nodes, np.ones(len(network.nodes))
@@ -99,7 +100,7 @@ class SteadyState:
 
     def with_wave_speeds(self, network: Network, pipes: Iterable[str]) -> "SteadyState":
         """For a `network` in which these pipes give other wave speeds. No steady flow depends on those."""
-        other = copy.copy(self)
+        other: SteadyState = copy.copy(self)
         other.conduits = self.conduits | {
             name: self.conduits[name].with_wave_speed(network.pipes[name]) for name in pipes
         }
@@ -112,11 +113,16 @@ class SteadyState:
         return self.in_normal_running() if self.in_normal_running else self
 
     def site(self, node: str) -> Site:
+        if node not in self._sites:
+            self._sites[node] = self._site(node)
+        return self._sites[node]
+
+    def _site(self, node: str) -> Site:
         at, network = self.node_index[node], self.network
         density, elevation, vapour = (float(each[at]) for each in (self.density, self.elevation, self.vapour_pressure))
         liquid, temperature = self.liquid, float(self.temperature[at])
         curve = liquid.viscosity, liquid.yield_stress, liquid.flow_index
-        rheology = (float(each[at] if np.ndim(each) else each) for each in curve)
+        rheology = (float(each[at] if isinstance(each, np.ndarray) and each.ndim else each) for each in curve)
         return Site(density, elevation, network.atmosphere, vapour, network.bores[node], temperature, *rheology)
 
     def _lay(self, name: str, unheated: Properties) -> Conduit:
@@ -160,7 +166,7 @@ class SteadyState:
         pipes = ports[:count]
         pipes["lift"] = [conduit.lift for conduit in conduits]
         pipes["guide"] = [_GUIDE_GRADIENT * c.length / (c.area * (c.pipe.diameter or 1.0)) for c in conduits]
-        pipes["law"], pipes["commit"] = RIGID_COLUMN.addresses()
+        pipes["law"], pipes["commit"] = RIGID_COLUMN.addresses
         pipes["device"] = self._columns.ctypes.data + self._columns.itemsize * np.arange(count)
         for index, (name, device) in enumerate(network.behaviours.items(), count):
             attach(ports, index, self.prepared[name])
