@@ -32,13 +32,18 @@ def prepared(job: str, samples: Path, scratch: Path) -> Callable[[], object]:
 
     import surgeline
 
+    def load(path: Path) -> surgeline.Case:
+        """With its figures as they are given, which is how the release takes them."""
+        case = surgeline.load(path)
+        return case.replace(tolerances="none") if hasattr(case, "tolerances") else case
+
     examples = Path(surgeline.__file__).parents[1] / "scenarios/examples"
     for name in ("rising_main", "trunk_line", "town_network", "sewage_main"):
-        case = surgeline.load(examples / f"{name}.yaml")
+        case = load(examples / f"{name}.yaml")
         case.replace(scenarios=dict([next(iter(case.scenarios.items()))])).run()
     if job == "compare":
         many_scenarios.write_case(scratch)
-        case = surgeline.load(scratch / "many.yaml")
+        case = load(scratch / "many.yaml")
         case.run().write(scratch / "a")
         case.updated({"pipes.p0.wave_speed": 1100}).run().write(scratch / "b")
         return lambda: surgeline.compare(scratch / "a", scratch / "b").write(scratch / "c")
@@ -62,7 +67,7 @@ def prepared(job: str, samples: Path, scratch: Path) -> Callable[[], object]:
         "batches": (surgeline.Case.run, samples / "slow_batches.yaml"),
         "sweep": (partial(surgeline.sweep, parameters=studies.UNCERTAIN, samples=200), examples / "inertia_sweep.yaml"),
     }[job]
-    return partial(study, surgeline.load(path))
+    return partial(study, load(path))
 
 
 def timed(job: str, samples: Path) -> None:
