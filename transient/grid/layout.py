@@ -14,7 +14,7 @@ from transient.grid.survey import SurveyPoints
 from transient.grid.time_step import Resolution
 from transient.grid.unsteady_terms import pack_unsteady_terms
 from transient.loop.junctions import END
-from transient.loop.lanes import MOST_LANES, aligned_copy, aligned_zeros
+from transient.loop.lanes import MOST_LANES, aligned_copy, aligned_zeros, sparse_zeros
 from transient.loop.march import Pipes
 from transient.loop.spreading import diffusion_numbers
 from transient.loop.stillness import nothing_still
@@ -163,7 +163,9 @@ class Grid:
     def _rows(self, waves: Array) -> Array:
         """The same waves in each row that a pipe uses. The rest are never touched, and so take no memory."""
         stride = self.fit.stride
-        rows = aligned_zeros((int(stride.max()) + 1) * len(waves), float).reshape(-1, 2, self.padded)
+        count = (int(stride.max()) + 1) * len(waves)
+        is_sparse = stride.max() > 1 and self.size > _CACHED_POINTS
+        rows = (sparse_zeros(count) if is_sparse else aligned_zeros(count, float)).reshape(-1, 2, self.padded)
         rows[:2] = waves.reshape(2, -1)
         for pipe in np.flatnonzero(stride > 1):
             own = slice(self.first[pipe], self.last[pipe] + 1)

@@ -12,6 +12,7 @@ _REACHES = 400  # at least, in the whole network
 _SAMPLES = 10  # in the quickest ramp or run-down
 _SHORT_SHARE = 0.05  # pipes that together hold less of the travel time than this do not set the step
 _LEAST_STRIDED_REACHES, _STRIDE_TOLERANCE = 32, 1e-3
+_LEAST_MISFIT = 0.5  # steps; no stride counts as fitting better
 LONG_REACHES = 1000, 2000  # in the whole network, however short the step; only a cavity needs more than the second
 _MOST_FITTED = 64
 _AFFORDABLE_UPDATES = 3e9
@@ -48,7 +49,7 @@ def _stride(steps: float, most: int) -> int:
     A wave that returns a few steps late meets the ringing of a short pipe in another phase.
     """
     strides = np.arange(min(most, int(steps) // _LEAST_STRIDED_REACHES), 0, -1)
-    misfit = np.maximum(np.abs(steps - np.rint(steps / strides) * strides), 0.5)
+    misfit = np.maximum(np.abs(steps - np.rint(steps / strides) * strides), _LEAST_MISFIT)
     enough = max(int((strides >= strides[0] / 1.7).sum()), int(np.argmax(misfit <= _STRIDE_TOLERANCE * steps)) + 1)
     best = misfit[:enough].argmin()
     return int(strides[best]) if misfit[best] <= _STRIDE_TOLERANCE * steps else 1
@@ -58,7 +59,7 @@ def fit(travel_times: Array, resolution: Resolution, fewest: np.ndarray | int = 
     """A pipe that would have less than its `fewest` reaches is lumped."""
     exact, stride = travel_times / resolution.step, np.ones(len(travel_times), np.int64)
     if (most := int(resolution.reach / resolution.step + 1e-9)) > 1:
-        long = np.flatnonzero(exact >= 2 * _LEAST_STRIDED_REACHES)
+        long = np.flatnonzero(_STRIDE_TOLERANCE * exact >= _LEAST_MISFIT)
         stride[long] = [_stride(steps, most) for steps in exact[long].tolist()]
         exact = exact / stride
     nearest = np.maximum(np.rint(exact), 1)

@@ -5,6 +5,7 @@ branches once for them all. There are as many as the processor's registers hold.
 arrays have `MOST_LANES` to spare.
 """
 
+import mmap
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -39,6 +40,11 @@ def aligned_zeros(count: int, dtype: DTypeLike) -> np.ndarray:
     raw = np.zeros(size + 3 * _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
     return raw[start : start + size].view(dtype)
+
+
+def sparse_zeros(count: int) -> np.ndarray:
+    """As `aligned_zeros`, for floats of which few are used. NumPy would take 2 MB of memory around each of those."""
+    return np.frombuffer(mmap.mmap(-1, 8 * count + 2 * _CACHE_LINE, access=mmap.ACCESS_COPY), float, count)
 
 
 def aligned_copy(values: np.ndarray) -> np.ndarray:

@@ -15,9 +15,11 @@ _ACCEPTABLE = 1e-6
 
 def stored_mass(grid: Grid, pipes: Pipes, nodal: NodalSystem, pockets: Pockets | None, steps: int) -> float:
     """The mass in the network after this many steps, less a constant. A batch counts by its volume."""
-    ends, spent = pipes.ends, steps % (grid.fit.stride[grid.pipe] + 1)  # each point's row that has just arrived
-    rows = pipes.waves.reshape(len(pipes.waves), 2, -1)[:, :, : grid.size]
-    forward, backward = rows.sum(axis=0) - rows[spent, :, np.arange(grid.size)].T
+    ends, rows = pipes.ends, pipes.waves.reshape(len(pipes.waves), 2, -1)[:, :, : grid.size]
+    forward, backward = on_the_way = rows[1 - steps % 2].copy()
+    for pipe in np.flatnonzero(grid.fit.stride > 1):  # of its rows, all but the one that has just arrived
+        count, own = grid.fit.stride[pipe] + 1, slice(grid.first[pipe], grid.last[pipe] + 1)
+        on_the_way[:, own] = rows[:count, :, own].sum(axis=0) - rows[steps % count, :, own]
     # A reach holds dt (C⁺ + C⁻)/2B for each row that is on its way.
     # No dot products here: they wake BLAS threads, which then spin against the time loop.
     weights = grid.ports["weight"][grid.pipe]
