@@ -191,11 +191,14 @@ class Grid:
 
     def _spans(self, cuts: np.ndarray, skipped: set[int]) -> np.ndarray:
         spans: list[tuple[int, int, int, int, bool, bool, bool]] = []
+        records = self.stretches.records
+        # Where most are short, a somewhat longer one would only break their chain.
+        short = DEEP if 2 * np.count_nonzero(records["last"] - records["first"] < _SHORT) > len(records) else _SHORT
         chained = 0  # the stride of the stretch before, if that is short
         for stretch, (first, last, hold, stride) in enumerate(
-            self.stretches.records[["first", "last", "yield_pressure", "stride"]].tolist()
+            records[["first", "last", "yield_pressure", "stride"]].tolist()
         ):
-            before, chained = chained, stride * (last - first < _SHORT and not hold and stretch not in skipped)
+            before, chained = chained, stride * (last - first < short and not hold and stretch not in skipped)
             if chained and before == chained:
                 spans[-1] = spans[-1][0], last, stretch, 0, False, False, True
             elif chained:
