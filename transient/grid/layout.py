@@ -14,7 +14,7 @@ from transient.grid.survey import SurveyPoints
 from transient.grid.time_step import Resolution
 from transient.grid.unsteady_terms import pack_unsteady_terms
 from transient.loop.junctions import END
-from transient.loop.lanes import MOST_LANES, aligned_copy, aligned_zeros
+from transient.loop.lanes import MOST_LANES, aligned_copy, aligned_zeros, sparse_zeros
 from transient.loop.march import Pipes
 from transient.loop.spreading import diffusion_numbers
 from transient.loop.stillness import nothing_still
@@ -163,7 +163,9 @@ class Grid:
     def _rows(self, waves: Array) -> Array:
         """The same waves in each row that a pipe uses. The rest are never touched, and so take no memory."""
         stride = self.fit.stride
-        rows = aligned_zeros((int(stride.max()) + 1) * len(waves), float).reshape(-1, 2, self.padded)
+        count = (int(stride.max()) + 1) * len(waves)
+        is_sparse = stride.max() > 1 and self.size > _CACHED_POINTS
+        rows = (sparse_zeros(count) if is_sparse else aligned_zeros(count, float)).reshape(-1, 2, self.padded)
         rows[:2] = waves.reshape(2, -1)
         for pipe in np.flatnonzero(stride > 1):
             own = slice(self.first[pipe], self.last[pipe] + 1)
@@ -189,11 +191,14 @@ class Grid:
 
     def _spans(self, cuts: np.ndarray, skipped: set[int]) -> np.ndarray:
         spans: list[tuple[int, int, int, int, bool, bool, bool]] = []
+        records = self.stretches.records
+        # Where most are short, a somewhat longer one would only break their chain.
+        short = DEEP if 2 * np.count_nonzero(records["last"] - records["first"] < _SHORT) > len(records) else _SHORT
         chained = 0  # the stride of the stretch before, if that is short
         for stretch, (first, last, hold, stride) in enumerate(
-            self.stretches.records[["first", "last", "yield_pressure", "stride"]].tolist()
+            records[["first", "last", "yield_pressure", "stride"]].tolist()
         ):
-            before, chained = chained, stride * (last - first < _SHORT and not hold and stretch not in skipped)
+            before, chained = chained, stride * (last - first < short and not hold and stretch not in skipped)
             if chained and before == chained:
                 spans[-1] = spans[-1][0], last, stretch, 0, False, False, True
             elif chained:
