@@ -66,6 +66,7 @@ class Display(NamedTuple):
     is_water: bool = False
     time: Unit = unit_named("s")
     fraction: Unit = unit_named("%", 1)
+    inertia: Unit = unit_named("kg·m²")
 
     @property
     def rating(self) -> str:
@@ -141,6 +142,7 @@ US = Display(
     difference=unit_named("psi", 1),
     absolute=unit_named("psia", 1),
     system="us",
+    inertia=unit_named("lb·ft²"),
 )
 _MEASURES = {"length": ("chainage", "height"), "head": ("height",), "diameter": ("bore",)}  # of the user's keys
 _SHORT_LINE = 5e3  # m
@@ -217,6 +219,7 @@ def units_to_write(system: Any, is_water: bool) -> dict[units.Kind, units.Kind]:
     shown = display(system, is_water=is_water)
     measures: dict[units.Kind, tuple[str, ...]] = {kind: (key,) for key, kind in KINDS.items()}
     measures |= {units.BORE: ("bore",), units.PRESSURE: ("difference",), units.LENGTH: ("height", "chainage")}
+    measures[units.INERTIA] = ("inertia",)
 
     def typed(measure: str) -> str:
         return str(getattr(shown, measure).label).translate(str.maketrans("²³·", "23*")).replace("°", "deg")

@@ -35,7 +35,7 @@ DEFINED = {
     "Pa": {"kPa": 1e3, "MPa": 1e6, "GPa": 1e9, "bar": 1e5, "psi": LBF / INCH**2, "ksi": 1e3 * LBF / INCH**2}
     | {"kgf/cm2": 1e4 * G, "ат": 1e4 * G, "атм": 101325, "mwc": 1e3 * G, "mmHg": 13.5951 * G},
     "kg/m3": {"g/cm3": 1e3, "lb/ft3": POUND / FOOT**3, "lb/gal": POUND / GALLON},
-    "kg*m2": {"lb-ft2": POUND * FOOT**2},
+    "kg*m2": dict.fromkeys(("lb*ft2", "lb-ft2"), POUND * FOOT**2),
     "m2/s": {"cSt": 1e-6, "mm2/s": 1e-6, "Ст": 1e-4},
     "Pa*s": {"cP": 1e-3, "mPa*s": 1e-3, "П": 0.1},
     "K": {"degC": 1, "degF": 5 / 9},

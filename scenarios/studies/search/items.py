@@ -11,9 +11,11 @@ from devices.tanks.surge_tank import SurgeTank
 from network.equipment import InlineDevice, SideDevice
 from network.errors import InputError, Place, unknown
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.display import Display, Unit, display
 from scenarios.declare.line.line import stations_of
 from scenarios.declare.line.station import pump_names
 from scenarios.declare.variants import autos, value_at
+from scenarios.studies.search.standard_sizes import unit_of
 from scenarios.studies.sizing.keys import RANGES, SizeSearch
 from transient.logic.events import Event
 
@@ -43,6 +45,11 @@ class Item:
     """The key that measures it."""
     autos: tuple[str, ...]
     search: SizeSearch
+    shown: Display
+
+    def unit(self, key: str) -> Unit:
+        """In which its values are round."""
+        return unit_of(key, self.shown)
 
     def changes(self, key: str, value: Any) -> dict[Place, Any]:
         return {(*place, *PATHS.get(key, (key,))): value for place in self.places}
@@ -127,7 +134,7 @@ def find_items(case: CaseSpec) -> list[Item]:
                 if before.size != size or size not in ("flywheel", "over"):
                     raise InputError(f"two things to size are both called '{name}'; rename one", place)
                 places, members = (*before.places, place), (*before.members, *members)
-            items[name] = Item(name, places, members, declared, size, keys, search)
+            items[name] = Item(name, places, members, declared, size, keys, search, display(case.units))
     for place in left:
         raise InputError("`size` cannot resolve this `auto`: give a value first", place)
     for name in case.sizing:

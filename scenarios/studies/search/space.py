@@ -17,16 +17,17 @@ from network.errors import InputError, Place
 from network.steady.state import SteadyState
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.display import Unit
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.trial import line_volume
-from scenarios.studies.search import standard_sizes
 from scenarios.studies.search.items import PATHS, STAND_INS, Item
-from scenarios.studies.search.standard_sizes import SizeSeries
+from scenarios.studies.search.standard_sizes import SizeSeries, bores, even_steps, round_sizes, with_ends
 from transient.simulation import round_trip
 from transient.start import steady_state
 
 Point = tuple[float, ...]  # a value for each variable
 _MOST_CHOICES = 100
+_LEAST_AIR_INLET = 0.019  # m: DN 20, or NPS 3/4
 _USUAL_PRECHARGE = 0.7  # of the working pressure
 # With these each device is in the model, and any valid size will do for finding the steady state.
 _STAND_INS = STAND_INS | {"count": 1, "volume": 1e9, "kv": 1e-6, "cv": 1e-6, "diameter": 1.0, "inflow_diameter": 0.1}
@@ -150,23 +151,25 @@ def _bore(item: Item, case: CaseSpec) -> float:
     return max(pipe.diameter or 0.0 for pipe in [pipe for pipe in pipes if {pipe.from_, pipe.to} & nodes] or pipes)
 
 
-def _bores(given: Sequence[float], least: float, most: float) -> SizeSeries:
-    return standard_sizes.with_ends(standard_sizes.bores(*(given or (least, most))), given)
+def _series(item: Item, key: str, kind: Callable[[float, float, Unit], SizeSeries], *usual: float) -> SizeSeries:
+    """Over the range that the case gives, with its ends, or else over the usual one."""
+    given = getattr(item.search, key)
+    least, most = given or usual
+    return with_ends(kind(least, most, item.unit(key)), given)
 
 
 def _inlets(item: Item, case: CaseSpec) -> SizeSeries:
     """An orifice can have any bore, and the best is often between two pipe sizes."""
-    bore, given = _bore(item, case), item.search.inlet_diameter
-    least, most = given or (bore / 30, 1.5 * bore)
-    return standard_sizes.with_ends(standard_sizes.round_sizes(least, most, fine=True), given)
+    bore = _bore(item, case)
+    return _series(item, "inlet_diameter", round_sizes, bore / 30, 1.5 * bore)
 
 
 def _outflows(item: Item, case: CaseSpec) -> SizeSeries:
     least = item.declared.anti_slam_diameter or 0.0
-    bores = _bores(item.search.outflow_diameter, least, max(_bore(item, case) / 2, least))
-    if bores[0] < least:
+    outflows = _series(item, "outflow_diameter", bores, least, max(_bore(item, case) / 2, least))
+    if outflows[0] < least:
         raise InputError("must not reach below `anti_slam_diameter`", ("sizing", item.name, "outflow_diameter"))
-    return bores
+    return outflows
 
 
 def _strokes(case: CaseSpec) -> float:
@@ -180,7 +183,7 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         first, last = given or (0, min(max(math.ceil(max(volume / 2, _strokes(case)) / unit_volume), 100), 10_000))
         return tuple(range(first, last + 1))
     if item.size == "inflow_diameter":
-        return (*(0.0,) * (not given), *_bores(given, 0.02, _bore(item, case)))
+        return (*(0.0,) * (not given), *_series(item, item.size, bores, _LEAST_AIR_INLET, _bore(item, case)))
     if item.size == "over":
         least, most = _ramp_range(item, case, steady)
     elif item.size == "flywheel":
@@ -196,11 +199,9 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         least, most = volume / 1e5, max(volume / 2, _strokes(case))
     gas = getattr(item.declared, "gas_volume", None) or 0.0  # a vessel must be larger than its gas
     if given:
-        sizes = standard_sizes.with_ends(
-            standard_sizes.round_sizes(given[0] or min(least, given[1] / 10), given[1]), given
-        )
+        sizes = with_ends(round_sizes(given[0] or min(least, given[1] / 10), given[1], item.unit(item.size)), given)
     else:
-        sizes = (0.0, *standard_sizes.round_sizes(least, max(most, 10 * gas)))
+        sizes = (0.0, *round_sizes(least, max(most, 10 * gas), item.unit(item.size)))
     if isinstance(item.declared, SurgeTank) and item.declared.level is not None:  # the steady state needs it
         sizes = tuple(size for size in sizes if size)
     if not (possible := tuple(size for size in sizes if size == 0 or size > gas)) or not possible[-1]:
@@ -209,15 +210,15 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
 
 
 def _precharges(item: Item, case: CaseSpec, working: float) -> SizeSeries:
-    if given := item.search.precharge:
-        return standard_sizes.with_ends(standard_sizes.even_steps(*given), given)  # type: ignore[arg-type]
+    if item.search.precharge:
+        return _series(item, "precharge", even_steps)
     nodes = [ends(model_of(case).devices[name])["at"] for name in item.members]
     working = max(working, -0.9 * case.atmosphere)
     # Charged above the working pressure, the gas is all there for an upsurge.
     rating = max(node_ratings(model_of(case).network).maop.get(node, 0.0) for node in nodes)
     highest = rating * case.limits.surge_allowance or 2 * (working + case.atmosphere)
-    below = standard_sizes.even_steps(min(0.0, (working - case.atmosphere) / 2), working)
-    above = standard_sizes.even_steps(working, highest, 12) if highest > working else ()
+    below = even_steps(min(0.0, (working - case.atmosphere) / 2), working, item.shown.pressure)
+    above = even_steps(working, highest, item.shown.pressure, 12) if highest > working else ()
     return (*below, *(each for each in above if below[-1] < each < highest))
 
 
@@ -244,8 +245,7 @@ def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) 
             replace(variable("precharge", _precharges(item, case, working)), usual=_USUAL_PRECHARGE * working)
         )
     if "gas_fraction" in item.autos:
-        given = item.search.gas_fraction or (0.05, 0.95)
-        variables.append(variable("gas_fraction", standard_sizes.with_ends(standard_sizes.even_steps(*given), given)))  # type: ignore[arg-type]
+        variables.append(variable("gas_fraction", _series(item, "gas_fraction", even_steps, 0.05, 0.95)))
     if isinstance(item.declared, Housing) and item.declared.inlet:
         variables.append(replace(variable("inlet_diameter", _inlets(item, case)), usual=_bore(item, case) / 3))
     if "outflow_diameter" in item.autos:

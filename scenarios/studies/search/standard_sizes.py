@@ -1,31 +1,53 @@
-"""The round values among which a search chooses."""
+"""The values among which a search chooses. They are in SI, and round in the unit in which the user reads them."""
 
 import math
 from collections.abc import Sequence
 
+from scenarios.declare.display import Display, Unit
+
 SizeSeries = tuple[float, ...]
+PLAIN = Unit("", 1.0)
+FRACTIONS = (0.02, 0.03, 0.05, 0.07, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 _DECADE = (*range(10, 20), *range(20, 50, 2), *range(50, 100, 5))  # no step is more than 10 %
-_FINE_DECADE = (*(half / 2 for half in range(20, 30)), *range(15, 40), *range(40, 70, 2), *range(70, 100, 3))  # or 7 %
-_BORES = (6, 8, 10, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300, 350, 400, 450, *range(500, 4001, 100))
+_DN = (6, 8, 10, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 150, 200, 250, 300, 350, 400, 450, *range(500, 4001, 100))
+_NPS = (0.25, 0.375, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, *range(6, 20, 2), 20, *range(24, 157, 6))
+_INCH = 0.0254  # m
 
 
-def round_sizes(least: float, most: float, fine: bool = False) -> SizeSeries:
+def unit_of(key: str, shown: Display) -> Unit:
+    """Of a key that can be sized. Its last word tells, but a tank's `diameter` is no bore."""
+    known = {"volume": shown.volume, "over": shown.time, "flywheel": shown.inertia, "diameter": shown.bore}
+    known |= {"precharge": shown.pressure, "pressure": shown.pressure}
+    return shown.height if key == "diameter" else known.get(key.rpartition("_")[2], PLAIN)
+
+
+def as_typed(value: float, unit: Unit, digits: int = 12) -> float:
+    """To so many significant digits of the unit: the very number that a case file gives, so that it is saved short."""
+    return float(f"{unit.of(value):.{digits}g}") * unit.size
+
+
+def round_sizes(least: float, most: float, unit: Unit = PLAIN) -> SizeSeries:
     """Those with two significant digits in a positive range."""
-    powers = range(math.floor(math.log10(least)) - 1, math.ceil(math.log10(most)))
-    sizes = (float(f"{digits}e{power}") for power in powers for digits in (_FINE_DECADE if fine else _DECADE))
+    powers = range(math.floor(math.log10(unit.of(least))) - 1, math.ceil(math.log10(unit.of(most))))
+    sizes = (float(f"{digits}e{power}") * unit.size for power in powers for digits in _DECADE)
     return tuple(size for size in sizes if least <= size <= most)
 
 
-def even_steps(least: float, most: float, steps: int = 20) -> SizeSeries:
+def even_steps(least: float, most: float, unit: Unit = PLAIN, steps: int = 20) -> SizeSeries:
     """Multiples of the finest round step that gives no more than so many."""
+    least, most = unit.of(least), unit.of(most)
     power = 10.0 ** math.floor(math.log10((most - least) / steps))
     step = next(power * digit for digit in (1, 2, 2.5, 5, 10) if (most - least) / (power * digit) <= steps)
-    return tuple(float(f"{n * step:.12g}") for n in range(math.ceil(least / step), math.floor(most / step) + 1))
+    multiples = range(math.ceil(round(least / step, 9)), math.floor(round(most / step, 9)) + 1)
+    return tuple(as_typed(n * step * unit.size, unit) for n in multiples)
 
 
-def bores(least: float, most: float) -> SizeSeries:
-    """Nominal pipe sizes."""
-    return tuple(bore / 1000 for bore in _BORES if least <= bore / 1000 <= most) or (most,)
+def bores(least: float, most: float, unit: Unit) -> SizeSeries:
+    """Nominal pipe sizes: DN if the unit is metric, and otherwise NPS."""
+    is_metric = math.isclose(unit.size, 10 ** round(math.log10(unit.size)))
+    nominal = [dn / 1000 for dn in _DN] if is_metric else [nps * _INCH for nps in _NPS]
+    typed = (as_typed(bore, unit) for bore in nominal)
+    return tuple(bore for bore in typed if least <= bore <= as_typed(most, unit)) or (most,)
 
 
 def with_ends(series: SizeSeries, ends: Sequence[float]) -> SizeSeries:

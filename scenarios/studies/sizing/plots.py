@@ -15,8 +15,9 @@ from scenarios.report.path import Path
 from scenarios.report.plots import style
 from scenarios.report.plots.along import envelope
 from scenarios.report.plots.system_marks import SystemMarks
+from scenarios.studies.search.standard_sizes import unit_of
 from scenarios.studies.sizing.study import Sizes, SizeSurvey
-from scenarios.studies.sizing.words import LABELS, unit_of
+from scenarios.studies.sizing.words import LABELS
 
 _HOLDS, _HOLDS_PALE, _BROKEN_PALE, _UNKNOWN = "#1b7f4b", "#cfe9d9", "#f6d9d5", "#dddddd"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenarios.declare.display import Display, Unit
+from scenarios.declare.display import Display
 from scenarios.evaluation.limits import verdict_of
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Judged, ReportTable
@@ -10,6 +10,7 @@ from scenarios.report.sections.cells import NOTHING
 from scenarios.report.verdict import VERDICTS, describe, shown_for, worst_checks
 from scenarios.studies.checks import unrated_text
 from scenarios.studies.search.designs import Tried
+from scenarios.studies.search.standard_sizes import unit_of
 from scenarios.studies.sizing.study import Protection, Sizes
 
 LABELS = {"count": "elements", "volume": "vessel volume", "kv": "Kv", "flywheel": "flywheel", "over": "duration"}
@@ -28,19 +29,11 @@ _PHRASES = {
 }
 
 
-def unit_of(key: str, shown: Display) -> Unit:
-    known = {"volume": shown.volume, "over": shown.time, "precharge": shown.pressure, "diameter": shown.height}
-    if key.endswith("_diameter"):
-        return shown.bore
-    return known.get(key, Unit("kg·m²" if key == "flywheel" else "", 1.0))
-
-
 def amount(key: str, value: float, shown: Display) -> str:
     if (key, value) == ("count", 1):
         return "1 element"
     unit = unit_of(key, shown)
-    digits = 4 if key.endswith(("precharge", "diameter")) else 6  # those are round in SI, so not in psi or inches
-    return _PHRASES.get(key, "{}").format(f"{unit.of(value):.{digits}g} {unit.label}".strip())
+    return _PHRASES.get(key, "{}").format(f"{unit.of(value):.6g} {unit.label}".strip())
 
 
 def settings(search: Sizes, shown: Display, with_choices: bool = True) -> dict[str, str]:

@@ -17,7 +17,7 @@ from scenarios.report.verdict import warnings_of
         (Figure(3.048e-3, "m", "+.3g"), "+0.00305 m", "+0.01000 ft"),
         (Figure(689.5e3, "kPa"), "689.5 kPa", "100.0 psi"),
         (Figure(4448.222, "kN", ".2f"), "4.45 kN", "1.000 kip"),
-        (Figure(7.0, "kg·m²"), "7 kg·m²", "7 kg·m²"),
+        (Figure(7.0, "kg·m²"), "7 kg·m²", "166.1 lb·ft²"),
         (Figure(5.0, "m³/h", ""), "18000 m³/h", "113217 bbl/h"),
     ],
 )
