@@ -8,7 +8,7 @@ from network.declare.base import Declaration, Either, Name
 from network.declare.quantities import Duration, NonNegative, Position, Pressure, Quantity, Time
 from network.declare.units import TIME
 from network.errors import InputError
-from transient.logic.events import Event
+from transient.logic.events import Event, joined
 
 State = Annotated[Name | NonNegative, Either(lambda value: isinstance(value, str) and value[:1].isalpha())]
 
@@ -55,6 +55,11 @@ class Scenario(Declaration):
     def _may_be_empty(cls, value: Any, info: Any) -> Any:
         return cls.model_fields[info.field_name].default if value is None else value
 
+    @field_validator("events")
+    @classmethod
+    def _joined(cls, events: tuple[Event, ...]) -> tuple[Event, ...]:
+        return joined(events)
+
     @model_validator(mode="after")
     def _in_time(self) -> Self:
         if self.duration == "auto":
@@ -62,7 +67,7 @@ class Scenario(Declaration):
         if self.time_step and self.time_step > self.duration:
             raise InputError("is longer than the duration", ("time_step",))
         for index, event in enumerate(self.events):
-            if event.at >= self.duration:
+            if event.at != "auto" and event.at >= self.duration:
                 raise InputError(f"is not within the duration of {self.duration:g} s", ("events", index, "at"))
         return self
 

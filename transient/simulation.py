@@ -25,7 +25,7 @@ from transient.grid.unsteady_terms import unsteady_notes
 from transient.logic.controls import PressureController, Protection, response_time
 from transient.logic.events import sets_value
 from transient.logic.pack import pack_logic
-from transient.logic.review import idle_event_notes
+from transient.logic.review import cut_ramp_notes, idle_event_notes
 from transient.loop.drive import Driver, Progress
 from transient.loop.junctions import LUMP
 from transient.loop.march import FINISHED, OUTGROWN, RAN_AWAY, Loop
@@ -318,7 +318,7 @@ class Simulation:
         add_balance(sheet, grid, pipes, nodal, stored_mass(grid, pipes, nodal, self.pockets, steps) - stored, self.time)
         gas = model.network.fluid.free_gas
         sheet.notes += unsteady_notes(grid.conduits, grid.stretches, scenario.unsteady_friction, gas)
-        sheet.notes += idle_event_notes(model, scenario, self.logic)
+        sheet.notes += idle_event_notes(model, scenario, self.logic) + cut_ramp_notes(scenario, self.logic)
         return sheet
 
     def _advance_unless(

@@ -10,7 +10,8 @@ from devices.base import Behaviour, DeviceLimit, LastingFlow, Output, Traits
 from devices.relief import vent
 from devices.valves.capacity import kv_resistance
 from network.declare.base import Name
-from network.declare.quantities import Pressure, Quantity, Time, Volume, resolved
+from network.declare.quantities import Pressure, Quantity, Time, resolved
+from network.declare.units import VOLUME
 from network.equipment import Device, PreparedDevice, SideDevice, Site
 from network.errors import InputError
 from network.notes import Figure, Note, warning
@@ -22,7 +23,7 @@ class Outlet(SideDevice):
 
     back_pressure: Pressure = 0.0
     """At its outlet, at the node's elevation: that of a tank, or by default the atmosphere."""
-    tank_volume: Volume | None = None
+    tank_volume: Annotated[float | Literal["auto"], Quantity(VOLUME, least=0, auto=True)] | None = None
     """The room in the tank that it vents to. To relieve more breaks a limit."""
     tank: Name | None = None
     """A name for that tank. All that name it share it, and one of them gives its `tank_volume`."""
@@ -31,13 +32,13 @@ class Outlet(SideDevice):
 
     @model_validator(mode="after")
     def _fills_no_tank(self) -> Self:
-        if self.continuous and (self.tank_volume or self.tank):
+        if self.continuous and (self.tank_volume is not None or self.tank):
             raise InputError("a discharge that never stops fills any tank; leave out this or the tank", ("continuous",))
         return self
 
     def _above_back_pressure(self, *keys: str) -> None:
         for key in keys:
-            if (pressure := getattr(self, key)) is not None and pressure <= self.back_pressure:
+            if (pressure := getattr(self, key)) not in (None, "auto") and pressure <= self.back_pressure:
                 raise InputError("must be above back_pressure, which by default is the atmosphere", (key,))
 
 
@@ -97,7 +98,7 @@ class OutletBehaviour(Behaviour):
         ideal = {
             "capacity": math.sqrt(site.density / resistance),
             "back_pressure": self.keys.back_pressure,
-            "tank_volume": self.keys.tank_volume or math.nan,
+            "tank_volume": math.nan if self.keys.tank_volume is None else self.keys.tank_volume,
             "continuous": self.keys.continuous,
             "band": vent.LEAST_BAND,
         }

@@ -1,5 +1,6 @@
 """What the user makes happen."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -25,9 +26,10 @@ PressureSchedule = Annotated[
 ]
 _SCHEDULES = ("pressure_schedule", "demand_schedule")
 if TYPE_CHECKING:  # the solver never meets `auto`: `command_of` refuses it
-    RampTime = float
+    SizedTime = SizedSetting = float
 else:
-    RampTime = Annotated[float | Literal["auto"], Quantity(units.TIME, least=0, auto=True)]
+    SizedTime = Annotated[float | Literal["auto"], Quantity(units.TIME, least=0, auto=True)]
+    SizedSetting = Annotated[float | Literal["auto"], Quantity(least=0, auto=True)]
 
 
 class Action(Declaration):
@@ -47,10 +49,12 @@ class Action(Declaration):
 class Event(Action):
     """Something done at a given time: a pump tripped, a valve moved, or a set point, reservoir or demand changed."""
 
-    at: Time
-    """When it begins."""
-    over: RampTime | None = None
+    at: SizedTime
+    """When it begins. With `auto`, as the event that is listed before it for the same device ends."""
+    over: SizedTime | None = None
     """Duration of the linear ramp. Without it the change is instant, or a start follows the motor's torque."""
+    to: SizedSetting | None = None
+    """The opening or relative speed to end at, where the action's own is not wanted."""
     schedule: Schedule | None = None
     """Instead of a ramp: `[time, setting]` rows, with time counted from `at`."""
     stagger: Time = 0.0
@@ -86,6 +90,8 @@ class Event(Action):
             raise InputError("a demand, pressure, head or flow goes with the action `set`", ("action",))
         if sets_value(self) and self.over == "auto":
             raise InputError("only a device's ramp can be `auto`", ("over",))
+        if self.to == "auto" and not self.over:
+            raise InputError("can be `auto` only on a ramp: give `over`", ("to",))
         if self.schedule is not None and self.schedule.rows.min() < 0:
             raise InputError("times and settings cannot be negative", ("schedule",))
         return self
@@ -121,9 +127,32 @@ def length_of_event(event: Event) -> float:
     return event.over or (0.0 if schedule is None else float(schedule.rows[-1, 0]))
 
 
+def event_before(events: Sequence[Event], index: int) -> int | None:
+    """The last that is listed before this one for the same device."""
+    return next((at for at in reversed(range(index)) if events[at].device == events[index].device), None)
+
+
+def joined(events: Sequence[Event]) -> tuple[Event, ...]:
+    """With a time for each `at: auto`, but for those that wait for a ramp which is still to be sized."""
+    events = list(events)
+    for index, event in enumerate(events):
+        if event.at != "auto":
+            continue
+        if (at := event_before(events, index)) is None:
+            raise InputError(f"`auto` follows an earlier event of '{event.device}', but there is none", (index, "at"))
+        if event.stagger < (before := events[at]).stagger:
+            raise InputError("must be at least that of the event which `at: auto` follows", (index, "stagger"))
+        if before.over is None and not length_of_event(before):
+            raise InputError("`auto` follows a ramp or a schedule, but the event before has none", (index, "at"))
+        if "auto" not in (before.at, before.over):
+            events[index] = event.model_copy(update={"at": float(f"{before.at + length_of_event(before):.12g}")})
+    return tuple(events)
+
+
 def command_of(action: Action) -> Command:
-    if action.over == "auto":
-        raise InputError("is still `auto`: give a value, or find one with `surgeline size`", ("over",))
+    for key in ("over", "to"):
+        if getattr(action, key) == "auto":
+            raise InputError("is still `auto`: give a value, or find one with `surgeline size`", (key,))
     return Command(action.action, action.over, action.to, action.schedule if isinstance(action, Event) else None)
 
 

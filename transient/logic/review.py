@@ -6,9 +6,11 @@ import numpy as np
 
 from network.notes import Figure, Note, warning
 from transient.logic.events import Event, sets_demand
-from transient.logic.kernel import ALREADY_THERE, WITHOUT_POWER, Logic
+from transient.logic.kernel import ALREADY_THERE, OBEYED, WITHOUT_POWER, Logic
 from transient.model import Model
 from transient.scenario import Scenario
+
+_ROUND_OFF = 1e-6  # of a ramp
 
 
 def last_order_ends(logic: Logic) -> float:
@@ -61,3 +63,24 @@ def idle_event_notes(model: Model, scenario: Scenario, logic: Logic) -> list[Not
             time = Figure(event.at, "s", "g")
             notes.append(warning("event_changes_nothing", event.device, wording, action=event.action, time=time))
     return notes
+
+
+def cut_ramp_notes(scenario: Scenario, logic: Logic) -> list[Note]:
+    """A warning for each event whose ramp was still under way when another event gave its device a new order."""
+    notes, under_way = dict[int, Note](), dict[int, tuple[float, float, int]]()
+    obeyed = logic.timed[logic.timed["fate"] == OBEYED]
+    for time, actuator, over, index in obeyed[["time", "actuator", "over", "event"]].tolist():
+        start, length, before = under_way.get(actuator, (time, 0.0, index))
+        if before != index and time - start < (1 - _ROUND_OFF) * length and before not in notes:
+            cut, wording = scenario.events[before], "`{action}` at {time} is cut short by `{later}` at {then}, "
+            figures = {"time": cut.at, "then": time, "left": start + length - time}
+            notes[before] = warning(
+                "ramp_cut_short",
+                cut.device,
+                wording + "{left} before its ramp would end",
+                action=cut.action,
+                later=scenario.events[index].action,
+                **{key: Figure(value, "s", "g") for key, value in figures.items()},
+            )
+        under_way[actuator] = time, over, index
+    return list(notes.values())

@@ -1,13 +1,16 @@
 """Find what a case asks to have sized."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from devices.cushions.damper import Damper
 from devices.pumps.pump import PumpSpec
+from devices.relief.outlet import Outlet
+from devices.relief.relief_valve import OF_SET_PRESSURE
 from devices.tanks.feed_tank import FeedTank
 from devices.tanks.surge_tank import SurgeTank
+from network.declare.quantities import AUTO
 from network.equipment import InlineDevice, SideDevice
 from network.errors import InputError, Place, unknown
 from scenarios.declare.case import CaseSpec
@@ -15,25 +18,29 @@ from scenarios.declare.display import Display, Unit, display
 from scenarios.declare.line.line import stations_of
 from scenarios.declare.line.station import pump_names
 from scenarios.declare.variants import autos, value_at
-from scenarios.studies.search.standard_sizes import unit_of
+from scenarios.studies.search.standard_sizes import as_typed, unit_of
 from scenarios.studies.sizing.keys import RANGES, SizeSearch
-from transient.logic.events import Event
+from transient.logic.events import Event, event_before, sets_value
 
 SIZES = ("count", "volume", "kv", "cv", "inflow_diameter", "flywheel", "over")
 PATHS: dict[str, Place] = {key: (key,) for key in RANGES} | {"inlet_diameter": ("inlet", "diameter")}
-# For an `auto` until it is resolved. Each size leaves its device out.
-STAND_INS = dict.fromkeys((*SIZES, "diameter", "precharge"), 0.0)
-STAND_INS |= {"gas_fraction": 0.5, "inlet_diameter": 0.1, "outflow_diameter": 10.0}
+PATHS |= {"first_over": ("over",), "second_over": ("over",)}
+# For an `auto` until it is resolved. Each size leaves its device out, a set pressure is never reached, and a tank
+# never fills.
+STAND_INS = dict.fromkeys((*SIZES, "diameter", "precharge", "first_over"), 0.0)
+STAND_INS |= {"gas_fraction": 0.5, "inlet_diameter": 0.1, "outflow_diameter": 10.0, "to": 0.5}
+STAND_INS |= dict.fromkeys(("set_pressure", *OF_SET_PRESSURE, "tank_volume"), 1e9)
+_FIRST_STAGE_AT_MOST = 0.9  # of both stages together: no valve makes its second stage in no time
 _NOTHING = (
     "there is nothing to size. Write `auto` for a damper's count, precharge or inlet diameter, an air vessel's volume, "
-    "precharge or gas_fraction, a tank's diameter, a relief valve's kv or cv, an air valve's orifices, a pump's "
-    "flywheel or an event's `over`; or list candidates under `sizing`"
+    "precharge or gas_fraction, a tank's diameter, a relief valve's kv, cv, set_pressure or tank_volume, an air "
+    "valve's orifices, a pump's flywheel or an event's `over` or `to`; or list candidates under `sizing`"
 )
 
 
 @dataclass(frozen=True)
 class Item:
-    """A device or an event with something to resolve."""
+    """A device, its relief tank or an event, with something to resolve."""
 
     name: str
     places: tuple[Place, ...]
@@ -43,22 +50,59 @@ class Item:
     declared: Any
     size: str
     """The key that measures it."""
-    autos: tuple[str, ...]
     search: SizeSearch
     shown: Display
+    autos: tuple[str, ...] = ()
+    option: str | None = None
+    """The alternative that it belongs to; None if it belongs to all."""
+    first: tuple[Place, ...] = ()
+    """Where its events are second stages: the first ones, which are sized with them."""
+    joined: tuple[Place, ...] = ()
+    """The events of its device whose `at: auto` waits for a ramp."""
+
+    @property
+    def is_total(self) -> bool:
+        """Whether its size is the time of two stages together."""
+        return "first_over" in self.autos and self.declared.at == AUTO
 
     def unit(self, key: str) -> Unit:
         """In which its values are round."""
         return unit_of(key, self.shown)
 
+    def where(self, key: str) -> list[Place]:
+        places = self.first if key == "first_over" or (key == "to" and self.first) else self.places
+        return [(*place, *PATHS.get(key, (key,))) for place in places]
+
     def changes(self, key: str, value: Any) -> dict[Place, Any]:
-        return {(*place, *PATHS.get(key, (key,))): value for place in self.places}
+        return dict.fromkeys(self.where(key), value)
+
+    def completed(self, values: Mapping[str, float]) -> dict[str, float]:
+        """The values of its variables, and those that follow from them."""
+        values = dict(values)
+        for key, factor in OF_SET_PRESSURE.items() if "set_pressure" in values else ():
+            if getattr(self.declared, key) == AUTO:
+                values[key] = as_typed(factor * values["set_pressure"], self.shown.pressure, digits=3)
+        if self.is_total:
+            longest = as_typed(_FIRST_STAGE_AT_MOST * values["over"], self.shown.time, digits=2)
+            values["first_over"] = min(values["first_over"], longest)
+            values["second_over"] = as_typed(values["over"] - values["first_over"], self.shown.time)
+        return values
+
+    def resolved(self, values: Mapping[str, float]) -> dict[Place, Any]:
+        """The changes that give it these values. A scenario finds the time of a joined stage anew from its `auto`."""
+        changes: dict[Place, Any] = {(*place, "at"): AUTO for place in self.joined}
+        for key, value in self.completed(values).items():  # a second stage's own time comes last, and so prevails
+            changes |= self.changes(key, value)
+        return changes
+
+    def standing_in(self, values: Mapping[str, float] = STAND_INS) -> dict[Place, Any]:
+        return self.resolved({key: values[key] for key in self.autos})
 
 
 def stand_ins(case: CaseSpec) -> dict[Place, Any]:
     """Each `auto` of a device, with a value that leaves the device out."""
     keys = {place: "inlet_diameter" if place[-2:] == PATHS["inlet_diameter"] else place[-1] for place in autos(case)}
-    return {place: STAND_INS[str(key)] for place, key in keys.items() if key in STAND_INS and key != "over"}
+    return {place: STAND_INS[str(key)] for place, key in keys.items() if key in STAND_INS and place[0] != "scenarios"}
 
 
 def _of_stations(case: CaseSpec) -> Iterator[tuple[str, Place, tuple[str, ...]]]:
@@ -80,17 +124,13 @@ def _of_stations(case: CaseSpec) -> Iterator[tuple[str, Place, tuple[str, ...]]]
             yield f"{name}.{key}", (*place, "devices", key), tuple(f"{each}.{key}" for each in users["devices"])
 
 
-def _owners(case: CaseSpec) -> Iterator[tuple[str, Place, tuple[str, ...]]]:
-    """The name, place and members of each declaration that could be sized."""
+def _devices(case: CaseSpec) -> Iterator[tuple[str, Place, tuple[str, ...]]]:
+    """The name, place and members of each declaration of a device."""
     for name, device in case.devices.items():
         groups = [group for group, members in case.groups.items() if name in members and group in case.sizing]
         shares = groups and isinstance(device, PumpSpec) and device.flywheel == "auto"
         yield groups[0] if shares else name, ("devices", name), (name,)
     yield from _of_stations(case)
-    for name, scenario in case.scenarios.items():
-        for index, event in enumerate(scenario.events):
-            if event.over == "auto":
-                yield f"{event.device}.{event.action}", ("scenarios", name, "events", index), ()
 
 
 def _size_of(declared: Any) -> str | None:
@@ -101,15 +141,76 @@ def _size_of(declared: Any) -> str | None:
     return next((key for key in SIZES if getattr(declared, key, None) is not None), None)
 
 
+def _item(case: CaseSpec, name: str, place: Place, members: tuple[str, ...], size: str, **more: Any) -> Item:
+    search = case.sizing.get(name, SizeSearch())
+    more = {"option": search.option} | more
+    item = Item(name, (place,), members, value_at(case, place), size, search, display(case.units), **more)
+    own = (key for key in RANGES if (key == "tank_volume") == (size == "tank_volume"))
+    return replace(item, autos=tuple(key for key in own if any(value_at(case, at) == AUTO for at in item.where(key))))
+
+
+def _of_devices(case: CaseSpec) -> Iterator[Item]:
+    for name, place, members in _devices(case):
+        declared, option = value_at(case, place), case.sizing.get(name, SizeSearch()).option
+        if size := _size_of(declared):
+            yield _item(case, name, place, members, size)
+        if isinstance(declared, Outlet) and declared.tank_volume == AUTO:
+            yield _item(case, f"{name}.tank", place, members, "tank_volume", option=option)
+
+
+def _of_events(case: CaseSpec, place: Place, events: Sequence[Event]) -> list[Item]:
+    """Two stages that both have an `auto` are one item, since neither can be chosen well without the other."""
+    items, firsts = list[Item](), set[int | None]()
+    for index, event in reversed(list(enumerate(events))):
+        own = [at for at, each in enumerate(events) if each.device == event.device and not sets_value(each)]
+        if event.to == AUTO and index == own[-1]:
+            cause = f"can be `auto` only at a break point, with a later event of '{event.device}' to follow it"
+            raise InputError(cause, (*place, index, "to"))
+        if index in firsts or AUTO not in (event.over, event.to):
+            continue
+        first, at = tuple[Place, ...](), event_before(events, index)
+        if at is not None and event.to != AUTO and AUTO in (events[at].over, events[at].to):
+            first = ((*place, at),)
+            firsts.add(at)
+        joined = tuple((*place, at) for at, each in enumerate(events) if (each.device, each.at) == (event.device, AUTO))
+        name = f"{event.device}.{event.action}"
+        items.insert(0, _item(case, name, (*place, index), (), "over", first=first, joined=joined))
+    return items
+
+
+def _sizable(case: CaseSpec) -> Iterator[Item]:
+    """One for each declaration."""
+    yield from _of_devices(case)
+    for name, scenario in case.scenarios.items():
+        yield from _of_events(case, ("scenarios", name, "events"), scenario.events)
+
+
+def _merged(one: Item, other: Item) -> Item:
+    """Pumps of a group share a flywheel, and events of one name share their times."""
+    shapes = {(each.size, each.autos, each.is_total, bool(each.first)) for each in (one, other)}
+    if one.size == other.size == "over" and len(shapes) > 1:
+        cause = f"the events called '{one.name}' share their times, so give them the same stages and the same `auto`s"
+        raise InputError(cause, other.places[0])
+    if one.size != other.size or one.size not in ("flywheel", "over"):
+        raise InputError(f"two things to size are both called '{one.name}'; rename one", other.places[0])
+    both = {key: (*getattr(one, key), *getattr(other, key)) for key in ("places", "members", "first", "joined")}
+    return replace(other, **both)  # type: ignore[arg-type]
+
+
 def _check(item: Item) -> None:
     search, place = item.search, ("sizing", item.name)
+    if search.tank_volume and getattr(item.declared, "tank_volume", None) == AUTO and item.size != "tank_volume":
+        raise InputError(f"the tank has its own name: put this under '{item.name}.tank'", (*place, "tank_volume"))
     for key in RANGES:
         if getattr(search, key) and key not in item.autos:
             raise InputError(f"'{item.name}' has no `auto` {key} for this range", (*place, key))
     if search.elements and not isinstance(item.declared, Damper):
         raise InputError("only a damper has elements", (*place, "elements"))
-    if search.locations and not isinstance(item.declared, SideDevice):
+    if search.locations and (not isinstance(item.declared, SideDevice) or item.size == "tank_volume"):
         raise InputError("only a device that stands `at` one place has locations", (*place, "locations"))
+    if search.option and item.size in ("over", "tank_volume"):
+        cause = "only a device or a flywheel can be left out. A tank goes with its device"
+        raise InputError(cause, (*place, "option"))
     if not item.members and not isinstance(item.declared, Event):
         raise InputError("no station uses this default, so there is nothing to size", item.places[0])
     if item.size == "flywheel" and item.declared.speed is None:
@@ -118,34 +219,37 @@ def _check(item: Item) -> None:
         raise InputError(f"is not installed: make its {item.size} `auto`, or more than 0", item.places[0])
 
 
+def _check_together(items: Sequence[Item]) -> None:
+    unpriced, options = [item for item in items if item.search.price is None], {item.option for item in items} - {None}
+    if len(options) == 1:
+        name = next(item.name for item in items if item.option)
+        raise InputError("there is no other option to compare it with", ("sizing", name, "option"))
+    if unpriced and options:
+        raise InputError(f"options are ranked by price: give '{unpriced[0].name}' one", ("sizing",))
+    if 0 < len(unpriced) < len(items):
+        raise InputError(f"give '{unpriced[0].name}' a price too, or nothing a price", ("sizing",))
+    tanks: dict[tuple[Any, ...], Item] = {}
+    for item in (item for item in items if item.size == "tank_volume" and item.declared.tank):
+        if tanks.setdefault((item.places[0][:-1], item.declared.tank, item.option), item) is not item:
+            cause = f"give it for only one of those that share '{item.declared.tank}'"
+            raise InputError(cause, item.where(item.size)[0])
+
+
 def find_items(case: CaseSpec) -> list[Item]:
-    left, sizable = list(autos(case)), []
-    items: dict[str, Item] = {}
-    for name, place, members in _owners(case):
-        declared, search = value_at(case, place), case.sizing.get(name, SizeSearch())
-        if (size := _size_of(declared)) is None:
-            continue
-        sizable.append(name)
-        keys = tuple(key for key, path in PATHS.items() if (*place, *path) in left)
-        left = [each for each in left if each not in [(*place, *PATHS[key]) for key in keys]]
-        if keys or search.elements or search.locations:
-            places: tuple[Place, ...] = (place,)
-            if before := items.get(name):
-                if before.size != size or size not in ("flywheel", "over"):
-                    raise InputError(f"two things to size are both called '{name}'; rename one", place)
-                places, members = (*before.places, place), (*before.members, *members)
-            items[name] = Item(name, places, members, declared, size, keys, search, display(case.units))
-    for place in left:
+    sizable, items = list(_sizable(case)), dict[str, Item]()
+    for item in sizable:
+        if item.autos or item.search.elements or item.search.locations or item.option:
+            items[item.name] = _merged(items[item.name], item) if item.name in items else item
+    resolved, names = {place for item in items.values() for place in item.standing_in()}, [i.name for i in sizable]
+    for place in (place for place in autos(case) if place not in resolved):
         raise InputError("`size` cannot resolve this `auto`: give a value first", place)
     for name in case.sizing:
         if name not in items:
-            cause = "it has no `auto` and no candidates" if name in sizable else unknown("name", name, items or sizable)
+            cause = "it has no `auto` and no candidates" if name in names else unknown("name", name, items or names)
             raise InputError(cause, ("sizing", name))
     if not items:
         raise InputError(_NOTHING)
     for item in items.values():
         _check(item)
-    priced = [item.search.price is not None for item in items.values()]
-    if any(priced) and not all(priced):
-        raise InputError(f"give '{list(items)[priced.index(False)]}' a price too, or nothing a price", ("sizing",))
+    _check_together(list(items.values()))
     return list(items.values())

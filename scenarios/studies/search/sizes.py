@@ -109,7 +109,7 @@ class Search(Generic[C]):
             before = best
             for item in self.space.items:
                 self._steer(self.best, item)
-            for move in (self._scan, self._trade):
+            for move in (self._scan, self._trade, self._raise):
                 if self.best == best:
                     move()
 
@@ -159,6 +159,13 @@ class Search(Generic[C]):
                 *_, largest = itertools.takewhile(lambda option: space.total(option) < total, options)
                 trades.append(largest)
             self.visit(trades, floor=0.0)
+
+    def _raise(self) -> None:
+        """Try each setting that is better high, from the highest downwards."""
+        for at, variable in enumerate(self.space.variables):
+            if variable.prefers_high and self.found.holds:
+                point = self.best
+                self._first(moved(point, at, value) for value in reversed(variable.values) if value > point[at])
 
     def _steer(self, centre: Point, item: range) -> None:
         """Try those values of one item's variables that the margins so far make most promising, while that gains."""

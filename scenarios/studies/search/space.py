@@ -11,7 +11,9 @@ import numpy as np
 from devices.cushions.elements import mechanics
 from devices.cushions.housing import Housing
 from devices.rating import node_ratings
+from devices.relief.relief_valve import OF_SET_PRESSURE
 from devices.tanks.surge_tank import SurgeTank
+from network.declare.quantities import AUTO
 from network.equipment import ends
 from network.errors import InputError, Place
 from network.steady.state import SteadyState
@@ -21,7 +23,8 @@ from scenarios.declare.display import Unit
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.trial import line_volume
 from scenarios.studies.search.items import PATHS, STAND_INS, Item
-from scenarios.studies.search.standard_sizes import SizeSeries, bores, even_steps, round_sizes, with_ends
+from scenarios.studies.search.ramps import break_points, ramp_range
+from scenarios.studies.search.standard_sizes import SizeSeries, bores, coarse, even_steps, round_sizes, with_ends
 from transient.simulation import round_trip
 from transient.start import steady_state
 
@@ -29,9 +32,9 @@ Point = tuple[float, ...]  # a value for each variable
 _MOST_CHOICES = 100
 _LEAST_AIR_INLET = 0.019  # m: DN 20, or NPS 3/4
 _USUAL_PRECHARGE = 0.7  # of the working pressure
+_CLEARANCE = 1.05  # of a relief valve over the working pressure, so that one which is set 3 % low stays shut
 # With these each device is in the model, and any valid size will do for finding the steady state.
 _STAND_INS = STAND_INS | {"count": 1, "volume": 1e9, "kv": 1e-6, "cv": 1e-6, "diameter": 1.0, "inflow_diameter": 0.1}
-_SLOWEST_RAMP, _LEAST_SLOWEST = 100, 600.0  # in round trips and in s, where the duration is `auto`
 
 
 class Choice(NamedTuple):
@@ -39,6 +42,7 @@ class Choice(NamedTuple):
 
     element: str | None
     location: str | None
+    option: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class DesignVariable:
     """Installed for each unit of a size."""
     price: float = 0.0
     usual: float | None = None
+    prefers_high: bool = False
+    """Of a setting: whether the highest that holds is wanted, rather than the one with most margin."""
 
     @property
     def is_size(self) -> bool:
@@ -91,9 +97,13 @@ class Space:
 
     def changes(self, point: Point) -> dict[Place, Any]:
         changes: dict[Place, Any] = {}
-        for variable, value in zip(self.variables, point, strict=True):
-            changes |= variable.item.changes(variable.key, value)
+        for item in self.items:
+            changes |= self.variables[item[0]].item.resolved({self.variables[at].key: point[at] for at in item})
         return changes
+
+    def stated(self, point: Point, item: range) -> dict[str, float]:
+        """The values of an item by key, with those that follow from them. Its size comes first."""
+        return self.variables[item[0]].item.completed({self.variables[at].key: point[at] for at in item})
 
     def resized(self, point: Point, size: Callable[[DesignVariable, float], float]) -> Point:
         """With each size as this function of its variable and its value gives it."""
@@ -105,10 +115,11 @@ class Space:
         found = {}
         for item in self.items:
             size, amount = self.variables[item[0]], point[item[0]]
-            own: dict[str, Any] = {self.variables[at].key: point[at] for at in item}
+            own: dict[str, Any] = self.stated(point, item)
             own |= {"installed_volume": size.volume * amount} if size.volume else {}
             own |= {"price": size.price * amount} if size.price else {}
-            found[size.item.name] = {"feasible": holds} | (own if holds else dict.fromkeys(own) | {"least_bad": own})
+            about = {"feasible": holds} | ({"option": size.item.option} if size.item.option else {})
+            found[size.item.name] = about | (own if holds else dict.fromkeys(own) | {"least_bad": own})
         return found
 
     def admits(self, point: Point) -> bool:
@@ -119,35 +130,19 @@ class Space:
         return float(f"{total:.12g}")  # equal sums must tie
 
     def cost(self, point: Point) -> tuple[float, ...]:
-        """Price or else volume; then the sizes that have neither, in the order of the case."""
-        others = (
-            value
-            for variable, value in zip(self.variables, point, strict=True)
-            if variable.is_size and not variable.weight
-        )
-        return self.total(point), *others
+        """Price or else volume; then the sizes that have neither, in the order of the case; then low set pressures."""
+        pairs = list(zip(self.variables, point, strict=True))
+        others = (value for variable, value in pairs if variable.is_size and not variable.weight)
+        lowered = (variable.values[-1] - value for variable, value in pairs if variable.prefers_high)
+        return self.total(point), *others, *lowered
 
 
-def _ramp_range(item: Item, case: CaseSpec, steady: SteadyState) -> tuple[float, float]:
-    """A ramp must end a whole wave period before its scenario does, or its surge would go unseen."""
-    trip, room = round_trip(steady), math.inf
-    for place in item.places:
-        event, duration = value_at(case, place), value_at(case, place[:2]).duration
-        if duration == "auto":
-            continue
-        last_start = event.at + event.stagger * (len(model_of(case).members(event.device)) - 1)
-        room = min(room, duration - last_start - 2 * trip)
-        if room <= 0 or (item.search.over and item.search.over[1] > room):
-            needed = duration - room + (item.search.over[1] if item.search.over else 0.0)
-            cause = f"is too short for '{item.name}' and its surge to finish; give more than {math.ceil(needed)} s"
-            raise InputError(cause, (*place[:2], "duration"))
-    room = max(_SLOWEST_RAMP * trip, _LEAST_SLOWEST) if math.isinf(room) else room
-    return min(trip / 4, room / 10), room
+def _nodes(item: Item, case: CaseSpec) -> set[str]:
+    return {ends(model_of(case).devices[name])["at"] for name in item.members}
 
 
 def _bore(item: Item, case: CaseSpec) -> float:
-    model = model_of(case)
-    nodes, pipes = {ends(model.devices[name])["at"] for name in item.members}, model.network.pipes.values()
+    nodes, pipes = _nodes(item, case), model_of(case).network.pipes.values()
     return max(pipe.diameter or 0.0 for pipe in [pipe for pipe in pipes if {pipe.from_, pipe.to} & nodes] or pipes)
 
 
@@ -185,7 +180,10 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
     if item.size == "inflow_diameter":
         return (*(0.0,) * (not given), *_series(item, item.size, bores, _LEAST_AIR_INLET, _bore(item, case)))
     if item.size == "over":
-        least, most = _ramp_range(item, case, steady)
+        least, most = ramp_range(item, "over", case, steady)
+    elif item.size == "tank_volume":
+        flow = math.pi * _bore(item, case) ** 2 / 4  # at 1 m/s
+        least, most = flow, 3600 * flow
     elif item.size == "flywheel":
         rotor = steady.prepared[item.members[0]].record[0]
         own = float(rotor["run_down"] * rotor["rated_power"]) / model_of(case).devices[item.members[0]].speed ** 2  # type: ignore[attr-defined]
@@ -209,56 +207,93 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
     return possible
 
 
+def _highest(item: Item, case: CaseSpec, working: float) -> float:
+    """The surge limit where it stands, or what will do for one."""
+    ratings = node_ratings(model_of(case).network).maop
+    rating = max(ratings.get(node, 0.0) for node in _nodes(item, case))
+    return rating * case.limits.surge_allowance or 2 * (working + case.atmosphere)
+
+
 def _precharges(item: Item, case: CaseSpec, working: float) -> SizeSeries:
     if item.search.precharge:
         return _series(item, "precharge", even_steps)
-    nodes = [ends(model_of(case).devices[name])["at"] for name in item.members]
     working = max(working, -0.9 * case.atmosphere)
     # Charged above the working pressure, the gas is all there for an upsurge.
-    rating = max(node_ratings(model_of(case).network).maop.get(node, 0.0) for node in nodes)
-    highest = rating * case.limits.surge_allowance or 2 * (working + case.atmosphere)
+    highest = _highest(item, case, working)
     below = even_steps(min(0.0, (working - case.atmosphere) / 2), working, item.shown.pressure)
     above = even_steps(working, highest, item.shown.pressure, 12) if highest > working else ()
     return (*below, *(each for each in above if below[-1] < each < highest))
 
 
+def _set_pressures(item: Item, case: CaseSpec) -> SizeSeries:
+    """With these the valve is shut, and shuts again, in every state from which a scenario starts."""
+    states = [steady_state(model_of(case), scenario) for scenario in (None, *case.scenarios.values())]
+    working = max(0.0, *(steady.pressure(node) for steady in states for node in _nodes(item, case)))
+    reseats = OF_SET_PRESSURE["reseat_pressure"] if item.declared.reseat_pressure == AUTO else 1.0
+    least, most = _CLEARANCE * max(working, item.declared.back_pressure) / reseats, _highest(item, case, working)
+    series: SizeSeries = ()
+    if item.search.set_pressure:
+        series = _series(item, "set_pressure", even_steps)
+    elif least < most:  # no valve is set more finely than to 1 %
+        series = even_steps(least, most, item.shown.pressure, min(math.ceil(100 * (1 - least / most)) + 1, 20))
+    if not (clear := tuple(each for each in series if each > least)):
+        cause = f"to stay shut at the working pressure, it must be set above {item.shown.pressure.text(least)}"
+        if item.search.set_pressure:
+            raise InputError(cause, ("sizing", item.name, "set_pressure"))
+        raise InputError(f"{cause}, which leaves no room under the surge limit", item.where("set_pressure")[0])
+    return clear
+
+
+def _first_stages(item: Item, case: CaseSpec, steady: SteadyState) -> SizeSeries:
+    least, most = ramp_range(item, "first_over", case, steady)
+    return coarse(_series(item, "first_over", round_sizes, least, most), 1.25)
+
+
 def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) -> list[DesignVariable]:
-    def variable(key: str, span: SizeSeries, volume: float = 0.0, price: float = 0.0) -> DesignVariable:
-        return DesignVariable(
-            item,
-            key,
-            span if key in item.autos else (value_at(item.declared, PATHS.get(key, (key,))),),
-            span,
-            volume,
-            price,
-        )
+    def variable(key: str, span: SizeSeries, **more: Any) -> DesignVariable:
+        values = span if key in item.autos else (value_at(item.declared, PATHS[key]),)
+        return DesignVariable(item, key, values, span, **more)
 
     copies, price = len(item.members) or 1, item.search.price or 0.0
     volume = float(item.size == "volume")
     if item.size == "count":
         volume = mechanics(value_at(case, item.places[0]).element).volume
     price = price[choice.element or ""] if isinstance(price, dict) else price
-    variables = [variable(item.size, _sizes(item, case, steady, volume), copies * volume, copies * price)]
+    variables = [variable(item.size, _sizes(item, case, steady, volume), volume=copies * volume, price=copies * price)]
     if getattr(item.declared, "precharge", None) is not None:
-        working = min(steady.pressure(ends(model_of(case).devices[name])["at"]) for name in item.members)
-        variables.append(
-            replace(variable("precharge", _precharges(item, case, working)), usual=_USUAL_PRECHARGE * working)
-        )
+        working = min(map(steady.pressure, _nodes(item, case)))
+        variables.append(variable("precharge", _precharges(item, case, working), usual=_USUAL_PRECHARGE * working))
     if "gas_fraction" in item.autos:
         variables.append(variable("gas_fraction", _series(item, "gas_fraction", even_steps, 0.05, 0.95)))
     if isinstance(item.declared, Housing) and item.declared.inlet:
-        variables.append(replace(variable("inlet_diameter", _inlets(item, case)), usual=_bore(item, case) / 3))
+        variables.append(variable("inlet_diameter", _inlets(item, case), usual=_bore(item, case) / 3))
     if "outflow_diameter" in item.autos:
         variables.append(variable("outflow_diameter", _outflows(item, case)))
+    if "set_pressure" in item.autos:
+        variables.append(variable("set_pressure", _set_pressures(item, case), prefers_high=True))
+    if "to" in item.autos:
+        points = _series(item, "to", even_steps) if item.search.to else break_points(item, case)
+        variables.append(variable("to", points, usual=points[len(points) // 3]))
+    if "first_over" in item.autos:
+        variables.append(variable("first_over", _first_stages(item, case, steady), usual=round_trip(steady)))
     return variables
 
 
-def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice]) -> Space:
+def _without(case: CaseSpec, items: Sequence[Item]) -> CaseSpec:
+    """Without the declarations of these devices. A pump stays, since only its flywheel was sized."""
+    gone = {place for item in items if item.size != "flywheel" for place in item.places}
+    holders = {place[:-1]: value_at(case, place[:-1]) for place in gone}
+    kept = {at: {name: each for name, each in own.items() if (*at, name) not in gone} for at, own in holders.items()}
+    return case.updated(kept) if kept else case
+
+
+def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice], left_out: Sequence[Item]) -> Space:
     changes: dict[Place, Any] = {}
+    for item in left_out:
+        changes |= item.standing_in() | item.changes(item.size, 0)
     stand_ins: dict[Place, Any] = {("sizing",): None}
-    for item, (element, location) in zip(items, choices, strict=True):
-        for key in item.autos:
-            stand_ins |= item.changes(key, _STAND_INS[key])
+    for item, (element, location, _) in zip(items, choices, strict=True):
+        stand_ins |= item.standing_in(_STAND_INS)
         if element:
             changes |= item.changes("element", item.search.elements[element])
         if location:
@@ -266,9 +301,9 @@ def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice]) -> 
             if item.declared.pipe and location in case.nodes:
                 changes |= item.changes("pipe", None)
     try:
-        chosen = case.updated(stand_ins | changes)
+        chosen = _without(case.updated(stand_ins | changes), left_out)
     except InputError as error:
-        for item, (_, location) in zip(items, choices, strict=True):
+        for item, (_, location, _) in zip(items, choices, strict=True):
             if location and error.place == (*item.places[0], "at"):
                 place = "sizing", item.name, "locations", item.search.locations.index(location)
                 raise InputError(error.cause, place) from None
@@ -285,16 +320,22 @@ def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice]) -> 
     return Space(chosen, {item.name: choice for item, choice in pairs}, changes, variables)
 
 
-def spaces(case: CaseSpec, items: Sequence[Item]) -> list[Space]:
-    """One for each combination of the candidates."""
-    each = [
-        [
-            Choice(element, location)
-            for element in list(item.search.elements) or [None]  # type: ignore[list-item]
-            for location in dict.fromkeys(item.search.locations or [None])
-        ]
-        for item in items
+def _choices(item: Item) -> list[Choice]:
+    return [
+        Choice(element, location, item.option)
+        for element in list(item.search.elements) or [None]  # type: ignore[list-item]
+        for location in dict.fromkeys(item.search.locations or [None])
     ]
-    if (total := math.prod(map(len, each))) > _MOST_CHOICES:
+
+
+def spaces(case: CaseSpec, items: Sequence[Item]) -> list[Space]:
+    """One for each option, and within it for each combination of the candidates."""
+    options = dict.fromkeys([item.option for item in items if item.option] or [None])
+    taken = [[item for item in items if item.option in (None, option)] for option in options]
+    if (total := sum(math.prod(len(_choices(item)) for item in own) for own in taken)) > _MOST_CHOICES:
         raise InputError(f"the candidates make {total} combinations, and the limit is {_MOST_CHOICES}", ("sizing",))
-    return [_space(case, items, choices) for choices in itertools.product(*each)]
+    return [
+        _space(case, own, choices, [item for item in items if item not in own])
+        for own in taken
+        for choices in itertools.product(*map(_choices, own))
+    ]

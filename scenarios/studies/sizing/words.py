@@ -10,11 +10,13 @@ from scenarios.report.sections.cells import NOTHING
 from scenarios.report.verdict import VERDICTS, describe, shown_for, worst_checks
 from scenarios.studies.checks import unrated_text
 from scenarios.studies.search.designs import Tried
+from scenarios.studies.search.space import Space
 from scenarios.studies.search.standard_sizes import unit_of
 from scenarios.studies.sizing.study import Protection, Sizes
 
 LABELS = {"count": "elements", "volume": "vessel volume", "kv": "Kv", "flywheel": "flywheel", "over": "duration"}
 LABELS |= {"inflow_diameter": "inflow orifice", "cv": "Cv", "diameter": "tank diameter"}
+LABELS |= {"tank_volume": "tank volume"}
 _PHRASES = {
     "inflow_diameter": "inflow orifice {}",
     "outflow_diameter": "outflow orifice {}",
@@ -26,6 +28,12 @@ _PHRASES = {
     "flywheel": "a flywheel of {}",
     "precharge": "precharge {}",
     "inlet_diameter": "inlet {}",
+    "set_pressure": "set at {}",
+    "full_lift_pressure": "full lift at {}",
+    "reseat_pressure": "reseating at {}",
+    "to": "break point {}",
+    "first_over": "first stage {}",
+    "second_over": "second stage {}",
 }
 
 
@@ -38,20 +46,23 @@ def amount(key: str, value: float, shown: Display) -> str:
 
 def settings(search: Sizes, shown: Display, with_choices: bool = True) -> dict[str, str]:
     """Each item of the search's best point."""
-    parts: dict[str, list[str]] = {}
-    absent = set()
-    for variable, value in zip(search.space.variables, search.best, strict=True):
-        name = variable.item.name
-        if variable.is_size and not value:
-            absent.add(name)
-            parts[name] = ["instant" if variable.key == "over" else "none"]
-        elif variable.is_size:
-            element, location = search.space.choices[name]
-            notes = [f" ({element})" if element else "", f" at {location}" if location else ""]
-            parts[name] = [amount(variable.key, value, shown) + "".join(notes) * with_choices]
-        elif name not in absent:
-            parts[name].append(amount(variable.key, value, shown))
-    return {name: ", ".join(texts) for name, texts in parts.items()}
+    space, texts = search.space, {}
+    for item in space.items:
+        size, values = space.variables[item[0]], space.stated(search.best, item)
+        parts = [amount(key, value, shown) for key, value in values.items()]
+        element, location, _ = space.choices[size.item.name]
+        parts[0] += " in all" * size.item.is_total
+        parts[0] += (f" ({element})" * bool(element) + f" at {location}" * bool(location)) * with_choices
+        if not values[size.key] and not (size.item.first and not size.item.is_total):
+            parts = ["instant" if size.key == "over" else "none"]
+        texts[size.item.name] = ", ".join(parts)
+    return texts
+
+
+def _candidate(space: Space) -> str:
+    options = dict.fromkeys(choice.option for choice in space.choices.values())
+    picks = (" at ".join(filter(None, (choice.element, choice.location))) for choice in space.choices.values())
+    return ": ".join(filter(None, (*options, "; ".join(filter(None, picks)))))
 
 
 def worst_of(trial: Tried[Protection], shown: Display) -> str:
@@ -109,24 +120,28 @@ def answer_table(search: Sizes, run: RunResults) -> ReportTable:
     return ReportTable(("Item", *columns), rows, align="<")
 
 
+def _price(price: float) -> str:
+    return f"{price:,.0f}" if price >= 1000 else f"{price:.4g}"
+
+
 def candidates_table(searches: Sequence[Sizes], run: RunResults) -> ReportTable:
     shown, rows = shown_for(run), []
     priced = any(variable.price for variable in searches[0].space.variables)
     for search in searches:
         space, trial = search.space, search.found
-        picks = (" at ".join(filter(None, choice)) for choice in space.choices.values() if any(choice))
         volume, price = space.total(search.best, "volume"), space.total(search.best, "price")
         checks = (rated.check for each in trial.trials.values() for rated in each.checks)
         verdict = "not_established" if trial.failure else verdict_of(checks)
         word = "Fails" if verdict == "broken" else VERDICTS[verdict]
-        row: list[str | Judged] = ["; ".join(picks), Judged(word, trial.holds)]
+        row: list[str | Judged] = [_candidate(space), Judged(word, trial.holds)]
         if trial.holds:
+            texts = settings(search, shown, False)
             row += [
-                "; ".join(settings(search, shown, False).values()),
+                "; ".join(f"{name}: " * (len(texts) > 1) + text for name, text in texts.items()),
                 shown.volume.text(volume) if volume else NOTHING,
             ]
         else:
             row += [worst_of(trial, shown), NOTHING]
-        rows.append(row + [f"{price:,.10g}" if trial.holds else NOTHING] * priced)
+        rows.append(row + [_price(price) if trial.holds else NOTHING] * priced)
     columns = ("Candidate", "Verdict", "Its smallest design", "Installed volume", "Price")[: 4 + priced]
     return ReportTable(columns, rows, f"Candidates, ranked by {'price' if priced else 'installed size'}.", "<<<>")
