@@ -33,6 +33,28 @@ sized relief:
   with: {/devices.d: {type: relief_valve, at: end, set_pressure: 10 bar, full_lift_pressure: 11 bar, kv: auto}}
   changes: {kv: [200, 300]}
 sized relief by cv: {like: sized relief, with: {/devices.d.kv: null, /devices.d.cv: auto}, changes: {cv: [200, 300]}}
+sized set pressure:
+  like: sized relief
+  with: {/devices.d.set_pressure: auto, /devices.d.full_lift_pressure: auto}
+  changes: {set_pressure: [10.6 bar, 10.7 bar]}
+sized relief tank:
+  like: sized relief
+  with: {/devices.d.tank_volume: auto}
+  changes: {/sizing.d:tank.tank_volume: [50 m3, 60 m3]}
+sized options:
+  like: sized vessel
+  with:
+    /devices.e: {type: surge_tank, at: end, diameter: auto}
+    /devices.f: {type: surge_tank, at: mid, diameter: 3 m}
+    /sizing: {d: {option: vessel, price: 1}, e: {option: tower, price: 100}, f: {option: tower, price: 100}}
+  changes: {/sizing.f.option: vessel}
+sized stages:
+  like: sizing
+  with:
+    /scenarios.s.duration: 40 s
+    /scenarios.s.events:
+      [{at: 0.1 s, device: v, action: set, to: auto, over: auto}, {at: auto, device: v, action: close, over: auto}]
+  changes: {/sizing.v:close.to: [0.81, 0.82], /sizing.v:close.first_over: [0.11 s, 0.12 s]}
 sized closure:
   like: sizing
   with: {/scenarios.s.events.0.over: auto, /scenarios.s.duration: 25 s}

@@ -98,3 +98,35 @@ def test_the_examples_have_no_idle_event(review, name):
 def test_the_last_order_counts_ramps_schedules_and_running_delays(review, events, end):
     system = watched(below=9e5, delay=6, action="stop", over=5)
     assert review(case(system, 4, 0.01, *events))[1] == approx(end, abs=0.011)
+
+
+def cut_short(system, *events):
+    whole = case(system, 4, 0.05, *events)
+    return [f"{note.source}: {note.text}" for note in whole.run().notes if note.code == "ramp_cut_short"]
+
+
+def test_a_ramp_that_a_later_event_cuts_short_is_named_once():
+    stages = event(1, "valve", "set", to=0.2, over=6), event(3, "valve", "close", over=1)
+    assert cut_short(valve_line(), *stages) == [
+        "valve: `set` at 1 s is cut short by `close` at 3 s, 4 s before its ramp would end"
+    ]
+    assert len(cut_short(stations(), event(1, "B", "stop", over=6), event(2, "B", "trip"))) == 1
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        [event(0.1, "valve", "set", to=0.2, over=0.2), event(0.3, "valve", "close", over=1)],
+        [event(0.1, "valve", "set", to=0.2, over=0.2), event("auto", "valve", "close", over=1)],
+        [event(1, "valve", "open", over=9), event(2, "valve", "close", over=1)],
+        [event(1, "valve", "close", schedule=[[1, 0.5], [2, 0]])],
+    ],
+)
+def test_a_ramp_that_has_ended_or_never_moved_is_not_cut_short(events):
+    assert cut_short(valve_line(), *events) == []
+
+
+def test_auto_starts_an_event_as_the_one_before_it_for_that_device_ends():
+    events = [event(0.1, "a", "set", to=0.2, over=0.2), event(5, "b", "close", over=1)]
+    events += [event("auto", "a", "set", schedule=[[2, 0.1]]), event("auto", "a", "close")]
+    assert [each.at for each in surgeline.Scenario(events=events).events] == [0.1, 5, 0.3, 2.3]

@@ -26,7 +26,8 @@ PressureSchedule = Annotated[
 ]
 _SCHEDULES = ("pressure_schedule", "demand_schedule")
 if TYPE_CHECKING:  # the solver never meets `auto`: `command_of` refuses it
-    SizedTime = SizedSetting = float
+    SizedTime = float
+    SizedSetting = float
 else:
     SizedTime = Annotated[float | Literal["auto"], Quantity(units.TIME, least=0, auto=True)]
     SizedSetting = Annotated[float | Literal["auto"], Quantity(least=0, auto=True)]

@@ -151,15 +151,37 @@ def _item(case: CaseSpec, name: str, place: Place, members: tuple[str, ...], siz
 
 def _of_devices(case: CaseSpec) -> Iterator[Item]:
     for name, place, members in _devices(case):
-        declared, option = value_at(case, place), case.sizing.get(name, SizeSearch()).option
-        if size := _size_of(declared):
+        if size := _size_of(value_at(case, place)):
             yield _item(case, name, place, members, size)
-        if isinstance(declared, Outlet) and declared.tank_volume == AUTO:
-            yield _item(case, f"{name}.tank", place, members, "tank_volume", option=option)
+
+
+def _of_tanks(case: CaseSpec) -> Iterator[Item]:
+    """Each is named after the first device that asks for it. All that share it get its volume: any may be left out."""
+    tanks: dict[Place, list[Item]] = {}
+    for name, place, members in _devices(case):
+        if isinstance(outlet := value_at(case, place), Outlet):
+            option = case.sizing.get(name, SizeSearch()).option
+            own = _item(case, f"{name}.tank", place, members, "tank_volume", option=option)
+            tanks.setdefault((*place[:-1], outlet.tank or place[-1]), []).append(own)
+    for sharing in (sharing for sharing in tanks.values() if any(each.autos for each in sharing)):
+        for given in (each for each in sharing if each.declared.tank_volume not in (None, AUTO)):
+            raise InputError("is `auto` on another device that shares the tank", given.where("tank_volume")[0])
+        tank = next(each for each in sharing if each.autos)
+        yield replace(
+            tank,
+            places=tuple(each.places[0] for each in sharing),
+            members=tuple(member for each in sharing for member in each.members),
+            option=tank.option if all(each.option == tank.option for each in sharing) else None,
+        )
+
+
+def _are_sized_together(first: Event, second: Event) -> bool:
+    """Of two stages that both have an `auto`, neither can be chosen well without the other."""
+    has_break_point = first.to is not None and (AUTO in (first.at, second.at) or first.at <= second.at)
+    return (has_break_point or second.at == AUTO) and AUTO in (first.over, first.to) and second.to != AUTO
 
 
 def _of_events(case: CaseSpec, place: Place, events: Sequence[Event]) -> list[Item]:
-    """Two stages that both have an `auto` are one item, since neither can be chosen well without the other."""
     items, firsts = list[Item](), set[int | None]()
     for index, event in reversed(list(enumerate(events))):
         own = [at for at, each in enumerate(events) if each.device == event.device and not sets_value(each)]
@@ -169,7 +191,7 @@ def _of_events(case: CaseSpec, place: Place, events: Sequence[Event]) -> list[It
         if index in firsts or AUTO not in (event.over, event.to):
             continue
         first, at = tuple[Place, ...](), event_before(events, index)
-        if at is not None and event.to != AUTO and AUTO in (events[at].over, events[at].to):
+        if at is not None and _are_sized_together(events[at], event):
             first = ((*place, at),)
             firsts.add(at)
         joined = tuple((*place, at) for at, each in enumerate(events) if (each.device, each.at) == (event.device, AUTO))
@@ -181,6 +203,7 @@ def _of_events(case: CaseSpec, place: Place, events: Sequence[Event]) -> list[It
 def _sizable(case: CaseSpec) -> Iterator[Item]:
     """One for each declaration."""
     yield from _of_devices(case)
+    yield from _of_tanks(case)
     for name, scenario in case.scenarios.items():
         yield from _of_events(case, ("scenarios", name, "events"), scenario.events)
 
@@ -228,11 +251,6 @@ def _check_together(items: Sequence[Item]) -> None:
         raise InputError(f"options are ranked by price: give '{unpriced[0].name}' one", ("sizing",))
     if 0 < len(unpriced) < len(items):
         raise InputError(f"give '{unpriced[0].name}' a price too, or nothing a price", ("sizing",))
-    tanks: dict[tuple[Any, ...], Item] = {}
-    for item in (item for item in items if item.size == "tank_volume" and item.declared.tank):
-        if tanks.setdefault((item.places[0][:-1], item.declared.tank, item.option), item) is not item:
-            cause = f"give it for only one of those that share '{item.declared.tank}'"
-            raise InputError(cause, item.where(item.size)[0])
 
 
 def find_items(case: CaseSpec) -> list[Item]:

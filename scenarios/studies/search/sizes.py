@@ -109,7 +109,7 @@ class Search(Generic[C]):
             before = best
             for item in self.space.items:
                 self._steer(self.best, item)
-            for move in (self._scan, self._trade, self._raise):
+            for move in (self._scan, self._trade, self._prefer):
                 if self.best == best:
                     move()
 
@@ -160,12 +160,12 @@ class Search(Generic[C]):
                 trades.append(largest)
             self.visit(trades, floor=0.0)
 
-    def _raise(self) -> None:
-        """Try each setting that is better high, from the highest downwards."""
+    def _prefer(self) -> None:
+        """Try each setting that has an ideal, from that towards the value which it has."""
         for at, variable in enumerate(self.space.variables):
-            if variable.prefers_high and self.found.holds:
-                point = self.best
-                self._first(moved(point, at, value) for value in reversed(variable.values) if value > point[at])
+            if variable.ideal is not None and self.found.holds:
+                points = sorted((moved(self.best, at, value) for value in variable.values), key=self.space.cost)
+                self._first(points[: points.index(self.best)])
 
     def _steer(self, centre: Point, item: range) -> None:
         """Try those values of one item's variables that the margins so far make most promising, while that gains."""

@@ -57,8 +57,8 @@ class DesignVariable:
     """Installed for each unit of a size."""
     price: float = 0.0
     usual: float | None = None
-    prefers_high: bool = False
-    """Of a setting: whether the highest that holds is wanted, rather than the one with most margin."""
+    ideal: float | None = None
+    """Of a setting: the value that it should come as near to as holds. Without one, it is to leave most margin."""
 
     @property
     def is_size(self) -> bool:
@@ -130,11 +130,11 @@ class Space:
         return float(f"{total:.12g}")  # equal sums must tie
 
     def cost(self, point: Point) -> tuple[float, ...]:
-        """Price or else volume; then the sizes that have neither, in the order of the case; then low set pressures."""
+        """Price or else volume; then the sizes that have neither, in the order of the case; then how far from ideal."""
         pairs = list(zip(self.variables, point, strict=True))
         others = (value for variable, value in pairs if variable.is_size and not variable.weight)
-        lowered = (variable.values[-1] - value for variable, value in pairs if variable.prefers_high)
-        return self.total(point), *others, *lowered
+        amiss = (abs(value - variable.ideal) for variable, value in pairs if variable.ideal is not None)
+        return self.total(point), *others, *amiss
 
 
 def _nodes(item: Item, case: CaseSpec) -> set[str]:
@@ -179,11 +179,13 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         return tuple(range(first, last + 1))
     if item.size == "inflow_diameter":
         return (*(0.0,) * (not given), *_series(item, item.size, bores, _LEAST_AIR_INLET, _bore(item, case)))
+    if item.size == "over" and "over" not in item.autos:
+        return (item.declared.over,)
     if item.size == "over":
         least, most = ramp_range(item, "over", case, steady)
     elif item.size == "tank_volume":
         flow = math.pi * _bore(item, case) ** 2 / 4  # at 1 m/s
-        least, most = flow, 3600 * flow
+        least, most = flow / 10, 3600 * flow
     elif item.size == "flywheel":
         rotor = steady.prepared[item.members[0]].record[0]
         own = float(rotor["run_down"] * rotor["rated_power"]) / model_of(case).devices[item.members[0]].speed ** 2  # type: ignore[attr-defined]
@@ -255,6 +257,8 @@ def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) 
         return DesignVariable(item, key, values, span, **more)
 
     copies, price = len(item.members) or 1, item.search.price or 0.0
+    if item.size == "tank_volume":  # several devices may share each
+        copies = math.ceil(copies / len(item.places))
     volume = float(item.size == "volume")
     if item.size == "count":
         volume = mechanics(value_at(case, item.places[0]).element).volume
@@ -270,12 +274,14 @@ def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) 
     if "outflow_diameter" in item.autos:
         variables.append(variable("outflow_diameter", _outflows(item, case)))
     if "set_pressure" in item.autos:
-        variables.append(variable("set_pressure", _set_pressures(item, case), prefers_high=True))
+        pressures = _set_pressures(item, case)
+        variables.append(variable("set_pressure", pressures, ideal=pressures[-1]))
     if "to" in item.autos:
         points = _series(item, "to", even_steps) if item.search.to else break_points(item, case)
         variables.append(variable("to", points, usual=points[len(points) // 3]))
     if "first_over" in item.autos:
-        variables.append(variable("first_over", _first_stages(item, case, steady), usual=round_trip(steady)))
+        times, ideal = _first_stages(item, case, steady), None if item.is_total else 0.0
+        variables.append(variable("first_over", times, usual=round_trip(steady), ideal=ideal))
     return variables
 
 
@@ -309,8 +315,9 @@ def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice], lef
                 raise InputError(error.cause, place) from None
         raise
     steady, installed = steady_state(model_of(chosen), None), model_of(chosen).devices
-    # The stations' default leaves out what would stand at the inlet's tank.
+    # The stations' default leaves out what would stand at the inlet's tank, and an option what would share a tank.
     items = [replace(item, members=tuple(each for each in item.members if each in installed)) for item in items]
+    items = [replace(item, places=tuple(at for at in item.places if value_at(chosen, at))) for item in items]
     for item in items:
         if not item.members and item.size != "over":
             where: Place = ("sizing", item.name, "locations") if item.search.locations else (*item.places[0], "at")
@@ -330,7 +337,7 @@ def _choices(item: Item) -> list[Choice]:
 
 def spaces(case: CaseSpec, items: Sequence[Item]) -> list[Space]:
     """One for each option, and within it for each combination of the candidates."""
-    options = dict.fromkeys([item.option for item in items if item.option] or [None])
+    options = {item.option: None for item in items if item.option} or (None,)
     taken = [[item for item in items if item.option in (None, option)] for option in options]
     if (total := sum(math.prod(len(_choices(item)) for item in own) for own in taken)) > _MOST_CHOICES:
         raise InputError(f"the candidates make {total} combinations, and the limit is {_MOST_CHOICES}", ("sizing",))
