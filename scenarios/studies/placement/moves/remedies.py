@@ -15,6 +15,7 @@ from network.node import is_reservoir
 from network.notes import Figure, Note, counted, within
 from network.piping.pipe import length_of, start_chainage
 from scenarios.declare.assembly import model_of
+from scenarios.declare.display import display
 from scenarios.declare.line.line import stations_of
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.next_run import FULL, ROUGH
@@ -35,6 +36,7 @@ from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import Figures, Measure, listing, worded
 from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.steady.breaks import breaks_of, lacking
+from scenarios.studies.search.standard_sizes import as_typed
 from transient.logic.events import length_of_event
 from transient.scenario import Scenario
 from transient.start import steady_state
@@ -208,15 +210,17 @@ def _with_devices(bare: Found, key: str, limits: Container[str], devices: _Devic
 
 def _relieved(found: Found) -> Iterator[Remedy]:
     density = float(properties_at(found.design.problem.base.fluid).density)
+    shown = display(found.design.problem.base.units)
 
     def valves(normal: float, rating: float, flow: float) -> Iterator[dict[str, Any]]:
         lowest = max(1.05 * normal, normal + _OVER_NORMAL)
-        pressures = {round(max(each, lowest), -4) for each in (rating, normal + 1e6, normal)}
+        pressures = {as_typed(max(each, lowest), shown.pressure, 3) for each in (rating, normal + 1e6, normal)}
         keys = {"type": "relief_valve", "opening_time": 0.5, "closing_time": 5.0}
-        keys["tank_volume"] = float(f"{_TANK_SECONDS * flow:.2g}")
+        keys["tank_volume"] = as_typed(_TANK_SECONDS * flow, shown.volume, 2)
         for pressure, flows in itertools.product(sorted(pressures, reverse=True), _RELIEF_FLOWS):
             kv = float(f"{3600 * flows * flow * math.sqrt(density / 1e3 / (pressure / 1e5)):.2g}")
-            yield keys | {"set_pressure": pressure, "full_lift_pressure": round(1.05 * pressure, -3), "kv": kv}
+            full_lift = as_typed(1.05 * pressure, shown.pressure, 3)
+            yield keys | {"set_pressure": pressure, "full_lift_pressure": full_lift, "kv": kv}
 
     found, added = _with_devices(found, "relief", _HIGH, valves)
     items: list[Figures] = []
@@ -229,9 +233,10 @@ def _relieved(found: Found) -> Iterator[Remedy]:
 
 def _damped(found: Found) -> Iterator[Remedy]:
     def dampers(normal: float, rating: float, flow: float) -> Iterator[dict[str, Any]]:
+        precharge = as_typed(0.7 * normal, display(found.design.problem.base.units).pressure, 2)
         for seconds in _DAMPER_SECONDS:
             count = math.ceil(seconds * flow / _ELEMENT_VOLUME)
-            yield {"type": "damper", "element": _ELEMENT, "count": count, "precharge": round(0.7 * normal, -4)}
+            yield {"type": "damper", "element": _ELEMENT, "count": count, "precharge": precharge}
 
     found, added = _with_devices(found, "damper", (*_HIGH, *LOW), dampers)
     volumes = {node: each.count * _ELEMENT_VOLUME for node, each in added.items()}

@@ -20,6 +20,7 @@ from scenarios.studies.search.items import find_items
 from scenarios.studies.search.sizes import Search
 from scenarios.studies.search.space import DesignVariable, Space, spaces
 
+_UNITS = {"volume": "m³", "tank_volume": "m³", "diameter": "m", "inflow_diameter": "mm", "flywheel": "kg·m²"}
 _SETTLED = 0.95  # of a size; a smaller saving is not worth another search for the places
 _TRADED = (0.0, 0.5, 1.0, 2.0, 4.0)  # of the design's size
 _SECONDS_OF_FLOW = (0.0, 10.0, 40.0, 160.0)  # the volumes that are shown where the design needs none
@@ -76,7 +77,9 @@ def size_note(plan: Plan) -> Note | None:
         return None
     space, point = plan.sizes
     sizes = [(space.variables[at], point[at]) for at, *_ in space.items]
-    items: list[Figures] = [{"name": v.item.name, "key": v.key, "size": Figure(size, form="g")} for v, size in sizes]
+    items: list[Figures] = [
+        {"name": v.item.name, "key": v.key, "size": Figure(size, _UNITS.get(v.key, ""), "g")} for v, size in sizes
+    ]
     (words, figures), volume = listing("{name} has a {key} of {size}", items), space.total(point, "volume")
     wording = words + ", or {volume} in all" * bool(volume) + "."
     is_needed = any(size != variable.values[0] for variable, size in sizes)
