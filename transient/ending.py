@@ -147,7 +147,8 @@ def joined(early: Ending, late: Ending) -> Ending:
     """A finer run that did not settle in time, and a coarser one that goes on from there."""
     end = float(early.times[-1])
     after, rest = late.times > end, late.growth_after(end)
-    mismatch = np.abs(late.means[min(late.means, key=lambda time: abs(time - end))] - early.means[end]).max()
+    last = max(early.means)  # before the end, if `early` was itself joined to a run that was over sooner
+    mismatch = np.abs(late.means[min(late.means, key=lambda time: abs(time - last))] - early.means[last]).max()
     return replace(
         late,
         drift=late.drift + float(mismatch),
