@@ -15,7 +15,7 @@ from scenarios.studies.placement.procedure.line import OperatedLine
 from scenarios.studies.placement.procedure.standard import Timing, standard_names, standard_scenario
 from scenarios.studies.placement.procedure.states import States
 from scenarios.studies.search.designs import Candidate, Load, Tried
-from scenarios.studies.search.space import Point, Space
+from scenarios.studies.search.space import Point, Space, without
 from transient.scenario import Scenario
 
 Places = tuple[tuple[str, float], ...]
@@ -86,7 +86,7 @@ class Plan(Candidate):
             if self.timing and self.has_own_speeds(name):
                 conditions[name]["scenarios"] = {each: self.scenario(Load(each, name)) for each in self.names}
         case = self.case().updated({"scenarios": self.scenarios}) if self.timing else self.case()
-        return with_conditions(case, conditions)
+        return without(with_conditions(case, conditions), self.sizes[0].left_out if self.sizes else ())
 
     def states(self, hold: float) -> States:
         return _states(self.problem, self.places, BASE, hold)

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator, Sequence
 
 from network.errors import InputError, Place
-from network.steady.state import SteadyState
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import under_conditions
 from scenarios.declare.variants import value_at
 from scenarios.studies.search.items import Item
 from scenarios.studies.search.standard_sizes import FRACTIONS, SizeSeries
 from transient.logic.events import Event, length_of_event, sets_value
 from transient.model import Model
 from transient.simulation import round_trip
+from transient.start import steady_state
 
 _SLOWEST_RAMP, _LEAST_SLOWEST = 100, 600.0  # in round trips and in s, where the duration is `auto`
 
@@ -43,13 +44,13 @@ def _gaps(model: Model, events: Sequence[Event], stages: Sequence[int]) -> Itera
                 yield time - last[name] - length_of_event(events[stages[-1]]), index
 
 
-def ramp_range(item: Item, key: str, case: CaseSpec, steady: SteadyState) -> tuple[float, float]:
+def _room(item: Item, key: str, case: CaseSpec) -> float:
     """A ramp must end before the next order to its device, which would cut it short.
 
     It must also end a whole wave period before its scenario does, or its surge would go unseen. In this `case`, each
     ramp that is sized takes no time.
     """
-    trip, model, given = round_trip(steady), model_of(case), getattr(item.search, key)
+    trip, model, given = round_trip(steady_state(model_of(case))), model_of(case), getattr(item.search, key)
     rooms, is_timed = [], False
     for *place, _ in item.where(key):
         scenario, stages = value_at(case, tuple(place[:2])), _stages(item, case, tuple(place))
@@ -67,8 +68,13 @@ def ramp_range(item: Item, key: str, case: CaseSpec, steady: SteadyState) -> tup
                 raise InputError(f"{cause}; give more than {math.ceil(needed + wanted)} s", (*place[:2], "duration"))
             rooms.append((scenario.duration - needed) / shares)
             is_timed = True
-    room = min(rooms if is_timed else [*rooms, max(_SLOWEST_RAMP * trip, _LEAST_SLOWEST)])
-    return min(trip / 4, room / 10), room
+    return min(rooms if is_timed else [*rooms, max(_SLOWEST_RAMP * trip, _LEAST_SLOWEST)])
+
+
+def ramp_range(item: Item, key: str, case: CaseSpec) -> tuple[float, float]:
+    """One for which every condition has room."""
+    room = min(_room(item, key, each) for each in under_conditions(case).values())
+    return min(round_trip(steady_state(model_of(case))) / 4, room / 10), room
 
 
 def break_points(item: Item, case: CaseSpec) -> SizeSeries:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from network.errors import InputError, Place
 from network.steady.state import SteadyState
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import conditions_of, under_conditions, with_conditions
 from scenarios.declare.display import Unit
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.trial import line_volume
@@ -84,6 +85,8 @@ class Space:
     chosen: dict[Place, Any]
     """The changes that make those choices."""
     variables: tuple[DesignVariable, ...]
+    left_out: Sequence[Item] = ()
+    """Those of other options. `chosen` gives them a size of 0, and `case` is without them."""
 
     @property
     def items(self) -> list[range]:
@@ -182,7 +185,7 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
     if item.size == "over" and "over" not in item.autos:
         return (item.declared.over,)
     if item.size == "over":
-        least, most = ramp_range(item, "over", case, steady)
+        least, most = ramp_range(item, "over", case)
     elif item.size == "tank_volume":
         flow = math.pi * _bore(item, case) ** 2 / 4  # at 1 m/s
         least, most = flow / 10, 3600 * flow
@@ -229,7 +232,8 @@ def _precharges(item: Item, case: CaseSpec, working: float) -> SizeSeries:
 
 def _set_pressures(item: Item, case: CaseSpec) -> SizeSeries:
     """With these the valve is shut, and shuts again, in every state from which a scenario starts."""
-    states = [steady_state(model_of(case), scenario) for scenario in (None, *case.scenarios.values())]
+    cases = under_conditions(case).values()
+    states = [steady_state(model_of(each), start) for each in cases for start in (None, *each.scenarios.values())]
     working = max(0.0, *(steady.pressure(node) for steady in states for node in _nodes(item, case)))
     reseats = OF_SET_PRESSURE["reseat_pressure"] if item.declared.reseat_pressure == AUTO else 1.0
     least, most = _CLEARANCE * max(working, item.declared.back_pressure) / reseats, _highest(item, case, working)
@@ -246,8 +250,8 @@ def _set_pressures(item: Item, case: CaseSpec) -> SizeSeries:
     return clear
 
 
-def _first_stages(item: Item, case: CaseSpec, steady: SteadyState) -> SizeSeries:
-    least, most = ramp_range(item, "first_over", case, steady)
+def _first_stages(item: Item, case: CaseSpec) -> SizeSeries:
+    least, most = ramp_range(item, "first_over", case)
     return coarse(_series(item, "first_over", round_sizes, least, most), 1.25)
 
 
@@ -280,17 +284,24 @@ def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) 
         points = _series(item, "to", even_steps) if item.search.to else break_points(item, case)
         variables.append(variable("to", points, usual=points[len(points) // 3]))
     if "first_over" in item.autos:
-        times, ideal = _first_stages(item, case, steady), None if item.is_total else 0.0
+        times, ideal = _first_stages(item, case), None if item.is_total else 0.0
         variables.append(variable("first_over", times, usual=round_trip(steady), ideal=ideal))
     return variables
 
 
-def _without(case: CaseSpec, items: Sequence[Item]) -> CaseSpec:
-    """Without the declarations of these devices. A pump stays, since only its flywheel was sized."""
-    gone = {place for item in items if item.size != "flywheel" for place in item.places}
-    holders = {place[:-1]: value_at(case, place[:-1]) for place in gone}
-    kept = {at: {name: each for name, each in own.items() if (*at, name) not in gone} for at, own in holders.items()}
-    return case.updated(kept) if kept else case
+def without(case: CaseSpec, items: Sequence[Item]) -> CaseSpec:
+    """Without these devices, and what conditions and tolerances say of them. A flywheel's pump stays."""
+    if not (gone := {place for item in items if item.size != "flywheel" for place in item.places}):
+        return case
+    starts = tuple(".".join(map(str, place)) + "." for place in gone)
+
+    def rest(paths: Mapping[str, Any]) -> dict[str, Any]:
+        return {path: each for path, each in paths.items() if not f"{path}.".startswith(starts)}
+
+    changes: dict[Place, Any] = {("tolerances",): rest(case.tolerances)} if isinstance(case.tolerances, dict) else {}
+    for holder in {place[:-1] for place in gone}:
+        changes[holder] = {name: each for name, each in value_at(case, holder).items() if (*holder, name) not in gone}
+    return with_conditions(case, {name: rest(each) for name, each in conditions_of(case).items()}).updated(changes)
 
 
 def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice], left_out: Sequence[Item]) -> Space:
@@ -307,7 +318,7 @@ def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice], lef
             if item.declared.pipe and location in case.nodes:
                 changes |= item.changes("pipe", None)
     try:
-        chosen = _without(case.updated(stand_ins | changes), left_out)
+        chosen = without(case.updated(stand_ins | changes), left_out)
     except InputError as error:
         for item, (_, location, _) in zip(items, choices, strict=True):
             if location and error.place == (*item.places[0], "at"):
@@ -324,7 +335,7 @@ def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice], lef
             raise InputError("it would stand only where the pressure is fixed, and do nothing", where)
     pairs = list(zip(items, choices, strict=True))
     variables = tuple(variable for item, choice in pairs for variable in _variables(item, choice, chosen, steady))
-    return Space(chosen, {item.name: choice for item, choice in pairs}, changes, variables)
+    return Space(chosen, {item.name: choice for item, choice in pairs}, changes, variables, left_out)
 
 
 def _choices(item: Item) -> list[Choice]:

@@ -11,13 +11,23 @@ import surgeline
 from scenarios.studies.search.items import find_items
 from scenarios.studies.search.space import spaces
 from scenarios.studies.search.standard_sizes import FRACTIONS
-from tests.scenarios.studies.test_sizing import AREA, DAMPER, FLOW_SPEED, LENGTH, closure, command, found, holds, trunk
+from tests.scenarios.studies import test_sizing
+from tests.scenarios.studies.test_placement_cures import two_stations
+from tests.scenarios.studies.test_sizing import AREA, DAMPER, FLOW_SPEED, LENGTH, command, found, holds
 
 PSI, INCH, GALLON = 6894.757293168, 0.0254, 231 * 0.0254**3
 VESSEL = {"type": "air_vessel", "at": "end", "volume": "auto"}
 RELIEF = {"type": "relief_valve", "at": "end", "kv": "auto", "set_pressure": "auto", "full_lift_pressure": "auto"}
 FIRST = {"at": 0.1, "device": "valve", "action": "set", "to": "auto", "over": "auto"}
 SECOND = {"at": "auto", "device": "valve", "action": "close", "over": "auto"}
+
+
+def closure(*given, **keys):
+    return test_sizing.closure(*given, **keys).replace(tolerances="none")
+
+
+def trunk(**station):
+    return test_sizing.trunk(**station).replace(tolerances="none")
 
 
 def series(case):
@@ -112,6 +122,13 @@ def test_a_valve_that_is_set_3_per_cent_low_is_shut_at_the_start_of_every_scenar
     opening = {"initial": {"valve": "closed"}, "events": [{"at": 1, "device": "valve", "action": "open", "over": 9}]}
     assert 9.2e5 < 0.97 * reseats * series(case)["set_pressure"][0] < 10e5
     assert 0.97 * reseats * series(case.updated({("scenarios", "open"): opening}))["set_pressure"][0] > 10e5
+
+
+def test_the_ranges_suit_every_condition():
+    case = closure({"relief": RELIEF}, over="auto")
+    case = case.replace(conditions={"full": {"nodes.tank.pressure": 11e5}, "brief": {"scenarios.shut.duration": 6}})
+    assert 0.97 * series(case)["set_pressure"][0] > 11e5
+    assert max(series(case)["over"]) <= 6 - 0.1 - 4 * LENGTH / 1000
 
 
 def relieved_by_hand():
@@ -232,6 +249,33 @@ def test_options_are_sized_as_if_alone_and_ranked_by_price(tmp_path):
         assert re.findall(r"with a (vessel|tower|relief)", text)[:3] == ["vessel", "tower", "relief"]
     design = surgeline.load(tmp_path / "out" / "design.yaml")
     assert list(design.devices) == ["valve", "vessel"] and design.run().holds
+
+
+@pytest.mark.slow
+def test_what_conditions_and_tolerances_say_of_another_option_goes_with_it(tmp_path):
+    devices = {"vessel": VESSEL, "tower": {"type": "surge_tank", "at": "end", "diameter": "auto"}}
+    sizing = {"vessel": {"option": "a", "price": 1000}, "tower": {"option": "b", "price": 1}}
+    case = closure(devices, sizing=sizing).replace(
+        conditions={"cold": {"devices.vessel.polytropic_exponent": 1.4, "nodes.tank.pressure": 10.2e5}},
+        tolerances={"precharge": "5 %", "devices.vessel.volume": "2 %"},
+    )
+    surgeline.size(case).design.save(tmp_path / "design.yaml")
+    design = surgeline.load(tmp_path / "design.yaml")
+    assert "vessel" not in (tmp_path / "design.yaml").read_text()
+    assert list(design.conditions["cold"]) == ["nodes.tank.pressure"] and design.run().holds
+
+
+@pytest.mark.slow
+def test_placement_keeps_only_the_cheapest_option():
+    vessel = VESSEL | {"at": "suction"}
+    stations = {"PS1": {"at": 0}, "PS2": {"at": "auto", "devices": {"dear": vessel, "cheap": vessel}}}
+    dip = {"device": "PS1", "action": "set", "schedule": [[2, 0.7], [12, 0.7], [16, 1.0]]}
+    case = two_stations(
+        dip, stations=stations, inlet={"pressure": 6e5}, outlet={"pressure": 7e5}, keep_out=[[1e3, 54e3]]
+    )
+    sizing = {"PS2.dear": {"option": "a", "price": 10}, "PS2.cheap": {"option": "b", "price": 1}}
+    answer = surgeline.place(case.replace(sizing=sizing, tolerances="none"))
+    assert answer.feasible and list(answer.design.line.stations["PS2"].devices) == ["cheap"]
 
 
 def test_a_flywheel_competes_with_a_station_s_damper_and_what_has_no_option_is_in_both():
