@@ -5,7 +5,7 @@ sizing:
   result: size
   watch: [sizing]
   at: sizing.d
-  with: {/pipes.a.maop: 11 bar, /pipes.b.maop: 11 bar, /probes: null}
+  with: {/pipes.a.maop: 11 bar, /pipes.b.maop: 11 bar, /probes: null, /tolerances: none}
 sized damper:
   like: sizing
   with: {/devices.d: {type: damper, at: end, count: auto, precharge: 5 bar, element: {shape: sphere, diameter: 300 mm}}}
