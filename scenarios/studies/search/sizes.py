@@ -127,7 +127,7 @@ class Search(Generic[C]):
             before = best
             for item in self.space.items:
                 self._steer(self.best, item)
-            for move in (self._scan, self._trade):
+            for move in (self._scan, self._trade, self._prefer):
                 if self.best == best:
                     move()
 
@@ -211,6 +211,13 @@ class Search(Generic[C]):
                 *_, largest = itertools.takewhile(lambda option: space.total(option) < total, options)
                 trades.append(largest)
             self.visit(trades, floor=0.0)
+
+    def _prefer(self) -> None:
+        """Try each setting that has an ideal, from that towards the value which it has."""
+        for at, variable in enumerate(self.space.variables):
+            if variable.ideal is not None and self.found.holds:
+                points = sorted((moved(self.best, at, value) for value in variable.values), key=self.space.cost)
+                self._first(points[: points.index(self.best)])
 
     def _steer(self, centre: Point, item: range) -> None:
         """Try those values of one item's variables that the margins so far make most promising, while that gains."""

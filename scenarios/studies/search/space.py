@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,26 +11,31 @@ import numpy as np
 from devices.cushions.elements import mechanics
 from devices.cushions.housing import Housing
 from devices.rating import node_ratings
+from devices.relief.relief_valve import OF_SET_PRESSURE
 from devices.tanks.surge_tank import SurgeTank
+from network.declare.quantities import AUTO
 from network.equipment import ends
 from network.errors import InputError, Place
 from network.steady.state import SteadyState
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.conditions import conditions_of, under_conditions, with_conditions
+from scenarios.declare.display import Unit
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.trial import line_volume
-from scenarios.studies.search import standard_sizes
 from scenarios.studies.search.items import PATHS, STAND_INS, Item
-from scenarios.studies.search.standard_sizes import SizeSeries
+from scenarios.studies.search.ramps import break_points, ramp_range
+from scenarios.studies.search.standard_sizes import SizeSeries, bores, coarse, even_steps, round_sizes, with_ends
 from transient.simulation import round_trip
 from transient.start import steady_state
 
 Point = tuple[float, ...]  # a value for each variable
 _MOST_CHOICES = 100
+_LEAST_AIR_INLET = 0.019  # m: DN 20, or NPS 3/4
 _USUAL_PRECHARGE = 0.7  # of the working pressure
+_CLEARANCE = 1.05  # of a relief valve over the working pressure, so that one which is set 3 % low stays shut
 # With these each device is in the model, and any valid size will do for finding the steady state.
 _STAND_INS = STAND_INS | {"count": 1, "volume": 1e9, "kv": 1e-6, "cv": 1e-6, "diameter": 1.0, "inflow_diameter": 0.1}
-_SLOWEST_RAMP, _LEAST_SLOWEST = 100, 600.0  # in round trips and in s, where the duration is `auto`
 
 
 class Choice(NamedTuple):
@@ -38,6 +43,7 @@ class Choice(NamedTuple):
 
     element: str | None
     location: str | None
+    option: str | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,8 @@ class DesignVariable:
     """Installed for each unit of a size."""
     price: float = 0.0
     usual: float | None = None
+    ideal: float | None = None
+    """Of a setting: the value that it should come as near to as holds. Without one, it is to leave most margin."""
 
     @property
     def is_size(self) -> bool:
@@ -77,6 +85,8 @@ class Space:
     chosen: dict[Place, Any]
     """The changes that make those choices."""
     variables: tuple[DesignVariable, ...]
+    left_out: Sequence[Item] = ()
+    """Those of other options. `chosen` gives them a size of 0, and `case` is without them."""
 
     @property
     def items(self) -> list[range]:
@@ -90,9 +100,13 @@ class Space:
 
     def changes(self, point: Point) -> dict[Place, Any]:
         changes: dict[Place, Any] = {}
-        for variable, value in zip(self.variables, point, strict=True):
-            changes |= variable.item.changes(variable.key, value)
+        for item in self.items:
+            changes |= self.variables[item[0]].item.resolved({self.variables[at].key: point[at] for at in item})
         return changes
+
+    def stated(self, point: Point, item: range) -> dict[str, float]:
+        """The values of an item by key, with those that follow from them. Its size comes first."""
+        return self.variables[item[0]].item.completed({self.variables[at].key: point[at] for at in item})
 
     def resized(self, point: Point, size: Callable[[DesignVariable, float], float]) -> Point:
         """With each size as this function of its variable and its value gives it."""
@@ -104,10 +118,11 @@ class Space:
         found = {}
         for item in self.items:
             size, amount = self.variables[item[0]], point[item[0]]
-            own: dict[str, Any] = {self.variables[at].key: point[at] for at in item}
+            own: dict[str, Any] = self.stated(point, item)
             own |= {"installed_volume": size.volume * amount} if size.volume else {}
             own |= {"price": size.price * amount} if size.price else {}
-            found[size.item.name] = {"feasible": holds} | (own if holds else dict.fromkeys(own) | {"least_bad": own})
+            about = {"feasible": holds} | ({"option": size.item.option} if size.item.option else {})
+            found[size.item.name] = about | (own if holds else dict.fromkeys(own) | {"least_bad": own})
         return found
 
     def admits(self, point: Point) -> bool:
@@ -118,55 +133,41 @@ class Space:
         return float(f"{total:.12g}")  # equal sums must tie
 
     def cost(self, point: Point) -> tuple[float, ...]:
-        """Price or else volume; then the sizes that have neither, in the order of the case."""
-        others = (
-            value
-            for variable, value in zip(self.variables, point, strict=True)
-            if variable.is_size and not variable.weight
-        )
-        return self.total(point), *others
+        """Price or else volume; then the sizes that have neither, in the order of the case; then how far from ideal."""
+        pairs = list(zip(self.variables, point, strict=True))
+        others = (value for variable, value in pairs if variable.is_size and not variable.weight)
+        amiss = (abs(value - variable.ideal) for variable, value in pairs if variable.ideal is not None)
+        return self.total(point), *others, *amiss
 
 
-def _ramp_range(item: Item, case: CaseSpec, steady: SteadyState) -> tuple[float, float]:
-    """A ramp must end a whole wave period before its scenario does, or its surge would go unseen."""
-    trip, room = round_trip(steady), math.inf
-    for place in item.places:
-        event, duration = value_at(case, place), value_at(case, place[:2]).duration
-        if duration == "auto":
-            continue
-        last_start = event.at + event.stagger * (len(model_of(case).members(event.device)) - 1)
-        room = min(room, duration - last_start - 2 * trip)
-        if room <= 0 or (item.search.over and item.search.over[1] > room):
-            needed = duration - room + (item.search.over[1] if item.search.over else 0.0)
-            cause = f"is too short for '{item.name}' and its surge to finish; give more than {math.ceil(needed)} s"
-            raise InputError(cause, (*place[:2], "duration"))
-    room = max(_SLOWEST_RAMP * trip, _LEAST_SLOWEST) if math.isinf(room) else room
-    return min(trip / 4, room / 10), room
+def _nodes(item: Item, case: CaseSpec) -> set[str]:
+    return {ends(model_of(case).devices[name])["at"] for name in item.members}
 
 
 def _bore(item: Item, case: CaseSpec) -> float:
-    model = model_of(case)
-    nodes, pipes = {ends(model.devices[name])["at"] for name in item.members}, model.network.pipes.values()
+    nodes, pipes = _nodes(item, case), model_of(case).network.pipes.values()
     return max(pipe.diameter or 0.0 for pipe in [pipe for pipe in pipes if {pipe.from_, pipe.to} & nodes] or pipes)
 
 
-def _bores(given: Sequence[float], least: float, most: float) -> SizeSeries:
-    return standard_sizes.with_ends(standard_sizes.bores(*(given or (least, most))), given)
+def _series(item: Item, key: str, kind: Callable[[float, float, Unit], SizeSeries], *usual: float) -> SizeSeries:
+    """Over the range that the case gives, with its ends, or else over the usual one."""
+    given = getattr(item.search, key)
+    least, most = given or usual
+    return with_ends(kind(least, most, item.unit(key)), given)
 
 
 def _inlets(item: Item, case: CaseSpec) -> SizeSeries:
     """An orifice can have any bore, and the best is often between two pipe sizes."""
-    bore, given = _bore(item, case), item.search.inlet_diameter
-    least, most = given or (bore / 30, 1.5 * bore)
-    return standard_sizes.with_ends(standard_sizes.round_sizes(least, most, fine=True), given)
+    bore = _bore(item, case)
+    return _series(item, "inlet_diameter", round_sizes, bore / 30, 1.5 * bore)
 
 
 def _outflows(item: Item, case: CaseSpec) -> SizeSeries:
     least = item.declared.anti_slam_diameter or 0.0
-    bores = _bores(item.search.outflow_diameter, least, max(_bore(item, case) / 2, least))
-    if bores[0] < least:
+    outflows = _series(item, "outflow_diameter", bores, least, max(_bore(item, case) / 2, least))
+    if outflows[0] < least:
         raise InputError("must not reach below `anti_slam_diameter`", ("sizing", item.name, "outflow_diameter"))
-    return bores
+    return outflows
 
 
 def _strokes(case: CaseSpec) -> float:
@@ -180,9 +181,14 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         first, last = given or (0, min(max(math.ceil(max(volume / 2, _strokes(case)) / unit_volume), 100), 10_000))
         return tuple(range(first, last + 1))
     if item.size == "inflow_diameter":
-        return (*(0.0,) * (not given), *_bores(given, 0.02, _bore(item, case)))
+        return (*(0.0,) * (not given), *_series(item, item.size, bores, _LEAST_AIR_INLET, _bore(item, case)))
+    if item.size == "over" and "over" not in item.autos:
+        return (item.declared.over,)
     if item.size == "over":
-        least, most = _ramp_range(item, case, steady)
+        least, most = ramp_range(item, "over", case)
+    elif item.size == "tank_volume":
+        flow = math.pi * _bore(item, case) ** 2 / 4  # at 1 m/s
+        least, most = flow / 10, 3600 * flow
     elif item.size == "flywheel":
         rotor = steady.prepared[item.members[0]].record[0]
         own = float(rotor["run_down"] * rotor["rated_power"]) / model_of(case).devices[item.members[0]].speed ** 2  # type: ignore[attr-defined]
@@ -196,11 +202,9 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         least, most = volume / 1e5, max(volume / 2, _strokes(case))
     gas = getattr(item.declared, "gas_volume", None) or 0.0  # a vessel must be larger than its gas
     if given:
-        sizes = standard_sizes.with_ends(
-            standard_sizes.round_sizes(given[0] or min(least, given[1] / 10), given[1]), given
-        )
+        sizes = with_ends(round_sizes(given[0] or min(least, given[1] / 10), given[1], item.unit(item.size)), given)
     else:
-        sizes = (0.0, *standard_sizes.round_sizes(least, max(most, 10 * gas)))
+        sizes = (0.0, *round_sizes(least, max(most, 10 * gas), item.unit(item.size)))
     if isinstance(item.declared, SurgeTank) and item.declared.level is not None:  # the steady state needs it
         sizes = tuple(size for size in sizes if size)
     if not (possible := tuple(size for size in sizes if size == 0 or size > gas)) or not possible[-1]:
@@ -208,57 +212,105 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
     return possible
 
 
+def _highest(item: Item, case: CaseSpec, working: float) -> float:
+    """The surge limit where it stands, or what will do for one."""
+    ratings = node_ratings(model_of(case).network).maop
+    rating = max(ratings.get(node, 0.0) for node in _nodes(item, case))
+    return rating * case.limits.surge_allowance or 2 * (working + case.atmosphere)
+
+
 def _precharges(item: Item, case: CaseSpec, working: float) -> SizeSeries:
-    if given := item.search.precharge:
-        return standard_sizes.with_ends(standard_sizes.even_steps(*given), given)  # type: ignore[arg-type]
-    nodes = [ends(model_of(case).devices[name])["at"] for name in item.members]
+    if item.search.precharge:
+        return _series(item, "precharge", even_steps)
     working = max(working, -0.9 * case.atmosphere)
     # Charged above the working pressure, the gas is all there for an upsurge.
-    rating = max(node_ratings(model_of(case).network).maop.get(node, 0.0) for node in nodes)
-    highest = rating * case.limits.surge_allowance or 2 * (working + case.atmosphere)
-    below = standard_sizes.even_steps(min(0.0, (working - case.atmosphere) / 2), working)
-    above = standard_sizes.even_steps(working, highest, 12) if highest > working else ()
+    highest = _highest(item, case, working)
+    below = even_steps(min(0.0, (working - case.atmosphere) / 2), working, item.shown.pressure)
+    above = even_steps(working, highest, item.shown.pressure, 12) if highest > working else ()
     return (*below, *(each for each in above if below[-1] < each < highest))
 
 
+def _set_pressures(item: Item, case: CaseSpec) -> SizeSeries:
+    """With these the valve is shut, and shuts again, in every state from which a scenario starts."""
+    cases = under_conditions(case).values()
+    states = [steady_state(model_of(each), start) for each in cases for start in (None, *each.scenarios.values())]
+    working = max(0.0, *(steady.pressure(node) for steady in states for node in _nodes(item, case)))
+    reseats = OF_SET_PRESSURE["reseat_pressure"] if item.declared.reseat_pressure == AUTO else 1.0
+    least, most = _CLEARANCE * max(working, item.declared.back_pressure) / reseats, _highest(item, case, working)
+    series: SizeSeries = ()
+    if item.search.set_pressure:
+        series = _series(item, "set_pressure", even_steps)
+    elif least < most:  # no valve is set more finely than to 1 %
+        series = even_steps(least, most, item.shown.pressure, min(math.ceil(100 * (1 - least / most)) + 1, 20))
+    if not (clear := tuple(each for each in series if each > least)):
+        cause = f"to stay shut at the working pressure, it must be set above {item.shown.pressure.text(least)}"
+        if item.search.set_pressure:
+            raise InputError(cause, ("sizing", item.name, "set_pressure"))
+        raise InputError(f"{cause}, which leaves no room under the surge limit", item.where("set_pressure")[0])
+    return clear
+
+
+def _first_stages(item: Item, case: CaseSpec) -> SizeSeries:
+    least, most = ramp_range(item, "first_over", case)
+    return coarse(_series(item, "first_over", round_sizes, least, most), 1.25)
+
+
 def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) -> list[DesignVariable]:
-    def variable(key: str, span: SizeSeries, volume: float = 0.0, price: float = 0.0) -> DesignVariable:
-        return DesignVariable(
-            item,
-            key,
-            span if key in item.autos else (value_at(item.declared, PATHS.get(key, (key,))),),
-            span,
-            volume,
-            price,
-        )
+    def variable(key: str, span: SizeSeries, **more: Any) -> DesignVariable:
+        values = span if key in item.autos else (value_at(item.declared, PATHS[key]),)
+        return DesignVariable(item, key, values, span, **more)
 
     copies, price = len(item.members) or 1, item.search.price or 0.0
+    if item.size == "tank_volume":  # several devices may share each
+        copies = math.ceil(copies / len(item.places))
     volume = float(item.size == "volume")
     if item.size == "count":
         volume = mechanics(value_at(case, item.places[0]).element).volume
     price = price[choice.element or ""] if isinstance(price, dict) else price
-    variables = [variable(item.size, _sizes(item, case, steady, volume), copies * volume, copies * price)]
+    variables = [variable(item.size, _sizes(item, case, steady, volume), volume=copies * volume, price=copies * price)]
     if getattr(item.declared, "precharge", None) is not None:
-        working = min(steady.pressure(ends(model_of(case).devices[name])["at"]) for name in item.members)
-        variables.append(
-            replace(variable("precharge", _precharges(item, case, working)), usual=_USUAL_PRECHARGE * working)
-        )
+        working = min(map(steady.pressure, _nodes(item, case)))
+        variables.append(variable("precharge", _precharges(item, case, working), usual=_USUAL_PRECHARGE * working))
     if "gas_fraction" in item.autos:
-        given = item.search.gas_fraction or (0.05, 0.95)
-        variables.append(variable("gas_fraction", standard_sizes.with_ends(standard_sizes.even_steps(*given), given)))  # type: ignore[arg-type]
+        variables.append(variable("gas_fraction", _series(item, "gas_fraction", even_steps, 0.05, 0.95)))
     if isinstance(item.declared, Housing) and item.declared.inlet:
-        variables.append(replace(variable("inlet_diameter", _inlets(item, case)), usual=_bore(item, case) / 3))
+        variables.append(variable("inlet_diameter", _inlets(item, case), usual=_bore(item, case) / 3))
     if "outflow_diameter" in item.autos:
         variables.append(variable("outflow_diameter", _outflows(item, case)))
+    if "set_pressure" in item.autos:
+        pressures = _set_pressures(item, case)
+        variables.append(variable("set_pressure", pressures, ideal=pressures[-1]))
+    if "to" in item.autos:
+        points = _series(item, "to", even_steps) if item.search.to else break_points(item, case)
+        variables.append(variable("to", points, usual=points[len(points) // 3]))
+    if "first_over" in item.autos:
+        times, ideal = _first_stages(item, case), None if item.is_total else 0.0
+        variables.append(variable("first_over", times, usual=round_trip(steady), ideal=ideal))
     return variables
 
 
-def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice]) -> Space:
+def without(case: CaseSpec, items: Sequence[Item]) -> CaseSpec:
+    """Without these devices, and what conditions and tolerances say of them. A flywheel's pump stays."""
+    if not (gone := {place for item in items if item.size != "flywheel" for place in item.places}):
+        return case
+    starts = tuple(".".join(map(str, place)) + "." for place in gone)
+
+    def rest(paths: Mapping[str, Any]) -> dict[str, Any]:
+        return {path: each for path, each in paths.items() if not f"{path}.".startswith(starts)}
+
+    changes: dict[Place, Any] = {("tolerances",): rest(case.tolerances)} if isinstance(case.tolerances, dict) else {}
+    for holder in {place[:-1] for place in gone}:
+        changes[holder] = {name: each for name, each in value_at(case, holder).items() if (*holder, name) not in gone}
+    return with_conditions(case, {name: rest(each) for name, each in conditions_of(case).items()}).updated(changes)
+
+
+def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice], left_out: Sequence[Item]) -> Space:
     changes: dict[Place, Any] = {}
+    for item in left_out:
+        changes |= item.standing_in() | item.changes(item.size, 0)
     stand_ins: dict[Place, Any] = {("sizing",): None}
-    for item, (element, location) in zip(items, choices, strict=True):
-        for key in item.autos:
-            stand_ins |= item.changes(key, _STAND_INS[key])
+    for item, (element, location, _) in zip(items, choices, strict=True):
+        stand_ins |= item.standing_in(_STAND_INS)
         if element:
             changes |= item.changes("element", item.search.elements[element])
         if location:
@@ -266,35 +318,42 @@ def _space(case: CaseSpec, items: Sequence[Item], choices: Sequence[Choice]) -> 
             if item.declared.pipe and location in case.nodes:
                 changes |= item.changes("pipe", None)
     try:
-        chosen = case.updated(stand_ins | changes)
+        chosen = without(case.updated(stand_ins | changes), left_out)
     except InputError as error:
-        for item, (_, location) in zip(items, choices, strict=True):
+        for item, (_, location, _) in zip(items, choices, strict=True):
             if location and error.place == (*item.places[0], "at"):
                 place = "sizing", item.name, "locations", item.search.locations.index(location)
                 raise InputError(error.cause, place) from None
         raise
     steady, installed = steady_state(model_of(chosen), None), model_of(chosen).devices
-    # The stations' default leaves out what would stand at the inlet's tank.
+    # The stations' default leaves out what would stand at the inlet's tank, and an option what would share a tank.
     items = [replace(item, members=tuple(each for each in item.members if each in installed)) for item in items]
+    items = [replace(item, places=tuple(at for at in item.places if value_at(chosen, at))) for item in items]
     for item in items:
         if not item.members and item.size != "over":
             where: Place = ("sizing", item.name, "locations") if item.search.locations else (*item.places[0], "at")
             raise InputError("it would stand only where the pressure is fixed, and do nothing", where)
     pairs = list(zip(items, choices, strict=True))
     variables = tuple(variable for item, choice in pairs for variable in _variables(item, choice, chosen, steady))
-    return Space(chosen, {item.name: choice for item, choice in pairs}, changes, variables)
+    return Space(chosen, {item.name: choice for item, choice in pairs}, changes, variables, left_out)
+
+
+def _choices(item: Item) -> list[Choice]:
+    return [
+        Choice(element, location, item.option)
+        for element in list(item.search.elements) or [None]  # type: ignore[list-item]
+        for location in dict.fromkeys(item.search.locations or [None])
+    ]
 
 
 def spaces(case: CaseSpec, items: Sequence[Item]) -> list[Space]:
-    """One for each combination of the candidates."""
-    each = [
-        [
-            Choice(element, location)
-            for element in list(item.search.elements) or [None]  # type: ignore[list-item]
-            for location in dict.fromkeys(item.search.locations or [None])
-        ]
-        for item in items
-    ]
-    if (total := math.prod(map(len, each))) > _MOST_CHOICES:
+    """One for each option, and within it for each combination of the candidates."""
+    options = {item.option: None for item in items if item.option} or (None,)
+    taken = [[item for item in items if item.option in (None, option)] for option in options]
+    if (total := sum(math.prod(len(_choices(item)) for item in own) for own in taken)) > _MOST_CHOICES:
         raise InputError(f"the candidates make {total} combinations, and the limit is {_MOST_CHOICES}", ("sizing",))
-    return [_space(case, items, choices) for choices in itertools.product(*each)]
+    return [
+        _space(case, own, choices, [item for item in items if item not in own])
+        for own in taken
+        for choices in itertools.product(*map(_choices, own))
+    ]
