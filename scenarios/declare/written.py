@@ -53,7 +53,7 @@ def written(case: CaseSpec, context: dict[str, Any]) -> dict[str, Any]:
     for name in conditions_of(case):
         owner = data
         for key in place_of_condition(case, name)[:-1]:
-            owner = owner.setdefault(key, {})
+            owner = owner.setdefault(str(key), {})
         owner[name] = _condition(case, name, context)
     if isinstance(case.tolerances, dict):
         data["tolerances"] = {path: _with_unit(case, path, each) for path, each in case.tolerances.items()}

@@ -29,7 +29,7 @@ class Band:
 
     def add(self, other: Sheet) -> None:
         """One with other pipes is left out."""
-        if np.array_equal(*(each["pipe"][each.pipe_starts] for each in (self._sheet, other))):
+        if np.array_equal(self._sheet["pipe"][self._sheet.pipe_starts], other["pipe"][other.pipe_starts]):
             high, low = (np.interp(self._places, places_along(other), each) for each in extremes_in(other))
             self._high, self._low = np.maximum(self._high, high), np.minimum(self._low, low)
 

@@ -1,6 +1,6 @@
 """A whole case: its steady state and every scenario, with their histories, and again on a finer grid if asked."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -107,9 +107,9 @@ def _verify(case: CaseSpec, name: str, coarse: Outcome, progress: Progress | Non
     return Verification(resolution.step, tuple(checks))
 
 
-def _margin_use(case: CaseSpec, outcomes: Mapping[str | None, Outcome]) -> MarginUse | None:
+def _margin_use(case: CaseSpec, outcomes: Iterable[tuple[str | None, Outcome]]) -> MarginUse | None:
     """Of the limit that keeps the least share of its usual margin."""
-    found = [(name, check) for name, each in outcomes.items() for check in each.checks if (check.usual_margin or 0) > 0]
+    found = [(name, check) for name, each in outcomes for check in each.checks if (check.usual_margin or 0) > 0]
     if not found or not stated_tolerances(case.tolerances):
         return None
     name, check = min(found, key=lambda each: each[1].margin / (each[1].usual_margin or 1.0))
@@ -148,7 +148,7 @@ def run_case(
         for name, outcome in scenarios.items()
         if verify and "time" in outcome.result.dims and not outcome.failure
     }
-    return RunResults(case, steady, scenarios, verification, _margin_use(case, {None: steady, **scenarios}))
+    return RunResults(case, steady, scenarios, verification, _margin_use(case, [(None, steady), *scenarios.items()]))
 
 
 def shown_model(run: RunResults) -> Model:

@@ -7,11 +7,11 @@ from network.errors import InputError, SolverError
 from network.notes import within
 from scenarios.declare.assembly import located, varied
 from scenarios.declare.case import CaseSpec, scenarios_of
-from scenarios.declare.conditions import BASE, place_of_condition, under_conditions
+from scenarios.declare.conditions import BASE, conditions_of, place_of_condition, under_conditions
 from scenarios.evaluation.band import Band
 from scenarios.evaluation.builds.cover import Cover, unsolved
 from scenarios.evaluation.evaluate import Judged, warnings_in
-from scenarios.evaluation.limits import worst_of
+from scenarios.evaluation.limits import Check, worst_of
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import Trial, Variant, attempt, last_outcome, outcomes
 
@@ -88,3 +88,11 @@ def _whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Ju
 def attempt_whole(variant: Variant) -> Trial:
     """As `attempt`, with the verdict that a run gives."""
     return attempt(variant, _whole_outcomes)
+
+
+def further_failures(variant: Variant) -> Iterator[tuple[str | None, Check]]:
+    """The checks that fail only under a condition or in some build, each with its scenario."""
+    if variant.case.tolerances != "none" or conditions_of(variant.case):
+        for _, name, judged in _whole_outcomes(variant._replace(rigour=FULL)):
+            failing = (check for check in judged.checks if not check.holds)
+            yield from ((name, check) for check in failing if check.build or check.condition not in (None, BASE))

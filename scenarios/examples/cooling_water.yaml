@@ -37,6 +37,7 @@ devices:
     power: [[0 m3/s, 1050 kW], [2 m3/s, 570 kW], [3.2 m3/s, 425 kW], [4 m3/s, 350 kW], [4.6 m3/s, 270 kW]]
     speed: 590 rpm
     gd2: 520 kg*m2
+    flywheel: 60 kg*m2                      # without it, the pressure may fall too far after a trip
     npsh_required: [[3.2 m3/s, 9 m], [4 m3/s, 8 m], [4.6 m3/s, 10 m]]
   pump_2: {<<: *pump, to: riser_2}
   valve_1: &valve {type: valve, from: riser_1, to: header, diameter: 1400 mm, characteristic: butterfly}

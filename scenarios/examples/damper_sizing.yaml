@@ -31,7 +31,7 @@ devices:
     speed: 1480 rpm
     efficiency: 0.82
     inertia: 2 kg*m2
-  check: {type: check_valve, from: nozzle, to: discharge}
+  check: {type: check_valve, from: nozzle, to: discharge, reverse_velocity: nozzle}
   damper:
     type: damper
     at: discharge

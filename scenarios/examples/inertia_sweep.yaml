@@ -26,7 +26,7 @@ devices:
     speed: 1480 rpm
     efficiency: 0.8
     inertia: 25 kg*m2
-  check: {type: check_valve, from: outlet, to: header}
+  check: {type: check_valve, from: outlet, to: header, reverse_velocity: ideal}   # one that never slams
 
 limits:
   vapour_margin: 0.5 bar

@@ -113,11 +113,12 @@ def _page(contents: Contents) -> str:
     from scenarios.report.document import render_sections
     from scenarios.report.page import render
 
+    sections = [*contents.sections(), *[ReportSection("Scope", [Bullets(contents.scope)])] * bool(contents.scope)]
     if contents.run:
-        return render(contents.run, contents.sections(), contents.headline, contents.changes, contents.warnings)
+        return render(contents.run, sections, contents.headline, contents.changes, contents.warnings)
     warnings = [ReportSection("Warnings", [Bullets(contents.warnings, warning=True)])] if contents.warnings else []
     title = contents.title or "Surgeline"
-    return render_sections(title, contents.headline, contents.holds, [*warnings, *contents.sections()], contents.case)
+    return render_sections(title, contents.headline, contents.holds, [*warnings, *sections], contents.case)
 
 
 def _design_text(contents: Contents, design: CaseSpec, folder: Path) -> str:

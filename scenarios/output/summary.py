@@ -24,6 +24,9 @@ from transient.results.sheet import FORMAT
 _STEADY_NODE = {"head": "head", "pressure": "pressure", "elevation": "node_elevation"}
 _STEADY_NODE |= {"temperature": "node_temperature", "heater_duty": "heater_duty"}
 _AIR_VALVE = {key: key for key in ("pocket_volume_max", "air_inflow_max", "air_outflow_max", "pocket_closing_velocity")}
+_COMMANDS = {"scenarios": "run", "sizing": "size", "placement": "place", "sweep": "sweep", "dosing": "oil dose"}
+_COMMANDS |= {"preheat": "oil preheat", "tracing": "oil tracing", "waxy_flow": "oil wax"}
+_COMMANDS |= {key: f"assess {key}" for key in ("reliability", "vibration", "resonance", "forces")}
 _EXTREMES = ("pressure_max", "pressure_min", "time_of_max", "time_of_min", "cavity_volume_max")
 
 
@@ -136,6 +139,23 @@ class Contents:
     """What a study without a `run` was made of."""
     compared: Sequence[Path] = ()
     """The folders that a comparison has read, and must not replace."""
+    reads: Sequence[str] = ()
+    """The keys of the case that are the study's own."""
+
+    @property
+    def scope(self) -> list[str]:
+        """Sentences on what the verdict does not cover."""
+        if (case := self.run.case if self.run else self.case) is None:
+            return []
+        used = {*self.reads, *["scenarios"] * bool(self.run and self.run.scenarios)}
+        used |= {"placement"} if given_keys(case.placement).keys() <= {"conditions"} else set()
+        aside = [
+            f"`{key}` (for `surgeline {use}`)"
+            for key, use in _COMMANDS.items()
+            if key not in used and getattr(case, key)
+        ]
+        said = ["Every figure is taken as given: no guess or tolerance is covered."] * (case.tolerances == "none")
+        return said + [f"This answer leaves aside the case's {', '.join(aside)}."] * bool(aside)
 
     @property
     def verdict(self) -> Verdict:
@@ -160,7 +180,7 @@ class Contents:
                     "figures": list(map(asdict, use.figures)),
                 }
             found["scenarios"] = {name: _scenario(outcome) for name, outcome in run.scenarios.items()}
-        return found | dict(self.figures)
+        return found | ({"scope": self.scope} if self.scope else {}) | dict(self.figures)
 
     def every_warning(self) -> list[str]:
         return list(dict.fromkeys([*self.warnings, *(warnings_of(self.run) if self.run else ())]))

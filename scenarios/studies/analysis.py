@@ -1,17 +1,21 @@
 """The two kinds of answer that a study gives: an analysis of a case, or a design that resolves its `auto`s."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import xarray as xr
 
-from network.notes import Note, as_data
+from network.notes import Note, as_data, warning
 from scenarios.case import Case, Run
+from scenarios.declare.conditions import conditions_of
 from scenarios.declare.display import Display
+from scenarios.declare.tolerances import stated_tolerances
 from scenarios.evaluation.limits import Verdict, verdict_of
+from scenarios.evaluation.trial import Variant
+from scenarios.evaluation.whole import further_failures
 from scenarios.output.answer import Answer
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection, ReportTable
@@ -27,6 +31,10 @@ class Study(ABC):
     """On the study's own limits and targets."""
     checks: Checks = ()
     """Of the case's limits, in the states that it solved."""
+    answered: Sequence[Variant] = ()
+    """The case with its answer, for those limits to be judged under the conditions, guesses and tolerances too."""
+    reads: Sequence[str] = ()
+    """The keys of the case that it uses, beside that of its name."""
 
     @abstractmethod
     def figures(self) -> Mapping[str, Any]: ...
@@ -78,6 +86,13 @@ def _joined(first: ReportSection, rest: Callable[[], Sequence[ReportSection]]) -
     return [first, *rest()]
 
 
+def _base_only(case: Case, study: Study) -> Iterator[Note]:
+    stated = {"conditions": conditions_of(case), "tolerances": stated_tolerances(case.tolerances)}
+    if keys := [f"`{key}`" for key, given in stated.items() if given and key not in study.reads]:
+        wording = "this study's own figures are for the case as it stands, without its {keys}"
+        yield warning("base_only", "", wording, keys=" and ".join(keys))
+
+
 def analysis(
     case: Case,
     study: Study,
@@ -88,16 +103,18 @@ def analysis(
     **files: Any,
 ) -> Analysis:
     """A study with its presentation. `files` are further fields of its `Contents`, such as `texts` and `exports`."""
-    lines, findings = {shown.line(note): note for note in study.warnings()}, failing(study.checks, shown)
-    verdicts = {study.verdict, verdict_of(check for _, check in study.checks)}
+    checks = [*study.checks, *(each for variant in study.answered for each in further_failures(variant))]
+    lines = {shown.line(note): note for note in (*study.warnings(), *_base_only(case, study))}
+    verdicts, findings = {study.verdict, verdict_of(check for _, check in checks)}, failing(checks, shown)
     holds, figures = verdicts == {"holds"}, dict(study.figures())
-    if study.checks:
-        figures["checks"] = checks_data(study.checks)
+    if checks:
+        figures["checks"] = [*figures.get("checks", ()), *checks_data(checks)]
     if findings:
         caption = "The case's limits that do not hold"
         answer, tables = f"{failures_text(findings)} {answer}", [limits_table(findings, caption), *tables]
         sections = partial(_joined, ReportSection("Limits of the case", findings_blocks(findings, caption)), sections)
     more = {"case": case, "tables": tables, "sections": sections, "established": holds or "broken" in verdicts, **files}
+    more["reads"] = study.name, *study.reads
     warnings, notes = tuple(lines), tuple(lines.values())
     return Analysis(study.name, case.title, holds, answer, figures, study.dataset(), warnings, notes, more)
 

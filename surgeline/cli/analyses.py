@@ -2,7 +2,7 @@
 
 import typer
 
-from surgeline.cli.options import CaseFile, Debug, Out
+from surgeline.cli.options import AsGiven, CaseFile, Debug, Out
 from surgeline.cli.status import with_exit_status
 
 oil = typer.Typer(help="Study a hot, waxy, dosed or electrically heated line.", no_args_is_help=True)
@@ -14,11 +14,11 @@ assess = typer.Typer(
 def _add(group: typer.Typer, name: str, function: str, about: str) -> None:
     @group.command(name, help=about)
     @with_exit_status
-    def command(case: CaseFile, out: Out = None, debug: Debug = False) -> bool:
+    def command(case: CaseFile, out: Out = None, as_given: AsGiven = False, debug: Debug = False) -> bool:
         import surgeline
         from surgeline.cli.study import run_study
 
-        return run_study(getattr(surgeline, function), case, out)
+        return run_study(getattr(surgeline, function), case, out, as_given=as_given)
 
 
 _add(oil, "properties", "fit_properties", "Fit the oil's properties to its laboratory tables, and plot them.")

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -48,7 +48,7 @@ def _options(
     exit_status.debug = debug
 
 
-def _run(file: Path, out: Path | None, export: str | None, units: str, as_given: bool, **options: bool) -> bool:
+def _run(file: Path, out: Path | None, export: str | None, units: str, as_given: bool, **options: Any) -> bool:
     from scenarios.case import Case
     from surgeline.cli.study import run_study
 

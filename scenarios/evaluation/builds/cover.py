@@ -51,7 +51,9 @@ def unsolved(checks: Iterable[Check], why: str, build: Build = ()) -> tuple[Chec
 def question_about(guess: Uncertain, active: Container[str] = ()) -> str:
     """It names those of its members that are `active`, if any are. A check valve goes by its pump or its station."""
     members = [each for each in guess.members if each in active] or guess.members
-    return guess.question.format(who=who(each.removesuffix(".check") for each in members))
+    owners = [each.removesuffix(".check") for each in members]
+    verb = ("has", "have") if set(owners).isdisjoint(members) else ("is", "are")
+    return guess.question.format(who=who(owners), has=verb[len(owners) > 1])
 
 
 class Cover:
@@ -80,7 +82,7 @@ class Cover:
             starts = np.minimum(np.searchsorted(places_along(sheet), edges), len(sheet["pipe"]) - 1)
             points, nodes = least_margins(sheet, case)
             for limit in points | nodes:
-                along = np.fmin.reduceat(points[limit], starts) if limit in points else []
+                along = np.fmin.reduceat(points[limit], starts) if limit in points else np.zeros(0)
                 local[limit] = np.nan_to_num(np.append(along, nodes.get(limit, [])) / self._scale, nan=1.0)
         margins: dict[Hashable, Array] = {
             key_of(check): np.append(np.maximum(local.get(check.limit, []), min(margin, 0.0)), margin)
@@ -183,7 +185,7 @@ class Cover:
     def _with_build(self, check: Check) -> Check:
         if not check.build:
             return check
-        return remarked(check, warning("as_built", "", "with {build}", build=self._in_words(check.build)))
+        return remarked(check, warning("as_built", "", "at its worst with {build}", build=self._in_words(check.build)))
 
     def checks(self) -> tuple[Check, ...]:
         """Each limit in its worst build. A limit that only a guess can break is not established.
@@ -228,7 +230,7 @@ def margin_taken(variant: Variant, check: Check) -> dict[str, float]:
     def margin(build: Build) -> float:
         try:
             judged = last_outcome(
-                variant._replace(build=build, rigour=FINE, positions=check.position and [check.position])
+                variant._replace(build=build, rigour=FINE, positions=[check.position] if check.position else None)
             )
         except SolverError:
             return check.margin

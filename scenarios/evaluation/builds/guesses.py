@@ -125,7 +125,7 @@ _GUESSES = (
         "the kind of check valve",
         CheckValve,
         _swing,
-        "say what kind of check valve {who} has (`check_valve: nozzle`, or a valve's `reverse_velocity`)",
+        "say what kind of check valve {who} {has} (`check_valve: nozzle`, or a valve's `reverse_velocity`)",
         lambda _: "a swing valve",
         "ideal to swing",
         _WORSE | _EITHER,

@@ -53,7 +53,7 @@ _KEYS: dict[str, dict[Any, tuple[str, ...]]] = {
         Protection: ("delay", "over"),
     },
 }
-_WORDS = {"orifice": "bore", "friction_loss": "friction loss", "set_pressure": "set pressure"}
+_WORDS = {"orifice": "orifice bore", "friction_loss": "friction loss", "set_pressure": "set pressure"}
 _WORDS |= {"wave_speed": "wave speed", "stroke_time": "timing"}
 _IN_STEADY_FLOW = ("roughness", "friction_loss", "precharge", "set_pressure")
 _HAZEN_WILLIAMS = -1 / 1.852  # the power of the loss to which C is proportional
@@ -94,7 +94,7 @@ def _parts(kind: str, model: Model) -> Iterator[Part]:
                 continue
             label: str | None = name
             if of_pipes:
-                label = element.material and (material_name(element.material) or "other pipes")
+                label = (material_name(element.material) or "other pipes") if element.material else None
             elif isinstance(element, Pump):
                 label = makes.setdefault((element.curve, element.inertia, element.gd2), name)
             yield Part((group, name), label, partial(_scaled, element, values))

@@ -29,7 +29,7 @@ class Uncertain:
     is_adverse: bool = False
     """Whether its far end is seldom anything but worse."""
     question: str = ""
-    """Of a guess: what the user should give, with `{who}` for its members."""
+    """Of a guess: what the user should give, with `{who}` for its members and `{has}` for their verb."""
 
 
 class Part(NamedTuple):

@@ -63,7 +63,10 @@ def _margin_use(run: RunResults) -> list[Block]:
 
 
 def coverage(run: RunResults) -> ReportSection:
-    parts = {"Conditions": [_conditions(run)] if conditions_of(run.case) else [], "Tolerances": _margin_use(run)}
+    parts: dict[str, list[Block]] = {
+        "Conditions": [_conditions(run)] if conditions_of(run.case) else [],
+        "Tolerances": _margin_use(run),
+    }
     parts = {title: blocks for title, blocks in parts.items() if blocks}
     blocks = [block for title, own in parts.items() for block in (*[Heading(title)] * (len(parts) > 1), *own)]
     return ReportSection(capital(" and ".join(parts).lower()), blocks)

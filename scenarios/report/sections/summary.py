@@ -183,8 +183,6 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
             for key, each in stated.items()
         )
         lines.append(f"What is built keeps within these tolerances: {ranges}.")
-    elif run.case.tolerances == "none":
-        lines.append("Every figure is exactly as given, and each guess has its usual value.")
     for note in notes_of(run, warnings=False):
         lines.append(f"{shown.line(note) if note.source else capital(shown.line(note))}.")
     return _some(lines, "Assumptions") or ["The inputs are as listed under Inputs."]

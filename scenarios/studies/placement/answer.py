@@ -24,6 +24,7 @@ from scenarios.studies.placement.report import tables, words
 from scenarios.studies.placement.report.coordinates import positions, positions_table, sites_kml
 from scenarios.studies.placement.study import PlacementFindings, find_places
 from scenarios.studies.search.brief import guess_warnings
+from scenarios.studies.search.ordering import ordering_data, ordering_texts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,8 +105,13 @@ def _summary(
                 for each in answer.trade
             ],
         }
-    sizes = answer.plan.sizes
-    return {"placement": found} | ({"sizing": sizes[0].values(sizes[1], answer.run.holds)} if sizes else {})
+    if (sizes := answer.plan.sizes) is None:
+        return {"placement": found}
+    items, more = (
+        sizes[0].values(sizes[1], answer.run.holds),
+        ordering_data(*sizes, answer.bands) if answer.run.holds else {},
+    )
+    return {"placement": found, "sizing": {name: each | more.get(name, {}) for name, each in items.items()}}
 
 
 def _of_procedure(found: PlacementFindings) -> Iterator[Note]:
@@ -166,6 +172,7 @@ def place(
     shown_tables += positions_table(positions(found))
     shown_tables += [tables.trade(found, run)] if found.trade else []
     changes = list(map(shown.line, words.needs(found)))
+    changes += ordering_texts(*found.plan.sizes, found.bands, shown) if found.plan.sizes and run.holds else ()
     shown_tables += [ReportTable(["The design has"], [[each] for each in changes], align="<")] if changes else []
     shown_tables += [tables.remedies(found, run)] if remedies else []
 
@@ -186,6 +193,7 @@ def place(
         cases=cases,
         texts=sites_kml(found),
         changes=changes,
+        reads=("placement", "sizing"),
     )
     settings, others = found.problem.notes("setting"), tuple(cast(Case, each) for each in cases.values())
     return Placement(as_run(run), warnings, notes, contents, dict(found.plan.layout), settings, others)

@@ -15,7 +15,7 @@ from scenarios.studies.placement.classical import Classical, classical
 from scenarios.studies.placement.moves.count import SteadyCount, fewest, is_hopeless
 from scenarios.studies.placement.moves.positions import in_steady_flow, rounded
 from scenarios.studies.placement.moves.remedies import Remedy, remedies_for, simulated, with_fewer
-from scenarios.studies.placement.moves.sizes import SizeTrade, size_note, traded
+from scenarios.studies.placement.moves.sizes import SizeTrade, bands_of, size_note, traded
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import PlacementProblem, as_designed
@@ -23,6 +23,7 @@ from scenarios.studies.placement.procedure.standard import Step, reduced_flow, s
 from scenarios.studies.placement.ranges import Survey, surveys
 from scenarios.studies.placement.steady.breaks import rules_out
 from scenarios.studies.placement.train import WatchedTrain
+from scenarios.studies.search.bands import Bands
 from scenarios.studies.search.brief import recorded, watches_guesses
 from scenarios.studies.search.designs import NEAR_MISS, Evaluator
 
@@ -48,6 +49,8 @@ class PlacementFindings:
     """The most that the line carries with each station stopped, in m³/s."""
     classical: Classical
     run: RunResults
+    bands: Bands
+    """Of the settings of what was sized."""
 
     @property
     def plan(self) -> Plan:
@@ -207,5 +210,17 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         flows = {name: reduced_flow(states, name) for name in states.line.stations[1:]}
     formulas = classical(plan.case(), plan.pump_stations, steps)
     return PlacementFindings(
-        count, steady, final, at_steady, hardware, cases, is_simulated, trade, steps, flows, formulas, run
+        count,
+        steady,
+        final,
+        at_steady,
+        hardware,
+        cases,
+        is_simulated,
+        trade,
+        steps,
+        flows,
+        formulas,
+        run,
+        bands_of(found),
     )

@@ -21,7 +21,7 @@ _SPAN, _REACH = 4.0, 0.5  # and the farthest that a guess goes from the best poi
 _OPTIMISM = 0.1  # the margin that is hoped for, for each unit of distance from all trials
 _SMALL = 0.05  # margins much larger than this are flattened, so that a gross failure does not swamp the fit
 _TRADES = 40
-_LARGER = 2
+LARGER = 2  # sizes beyond a design that must hold too
 
 
 def moved(point: Point, variable: int, value: float) -> Point:
@@ -89,7 +89,7 @@ class Search(Generic[C]):
         found = []
         for variable in (at for at in self.sizes if point[at]):
             at = self._series[variable].index(point[variable])
-            found += [moved(point, variable, each) for each in self._series[variable][at + 1 : at + 1 + _LARGER]]
+            found += [moved(point, variable, each) for each in self._series[variable][at + 1 : at + 1 + LARGER]]
         return found
 
     def along(self, variable: int) -> list[Point]:

@@ -12,12 +12,13 @@ from scenarios.declare.variants import value_at
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.limits import check_data
 from scenarios.output.summary import Contents
-from scenarios.report.blocks import ReportSection
+from scenarios.report.blocks import ReportSection, ReportTable
 from scenarios.report.verdict import shown_for
 from scenarios.studies.analysis import Design
 from scenarios.studies.executor import workers
 from scenarios.studies.search.brief import guess_warnings
 from scenarios.studies.search.designs import Tried
+from scenarios.studies.search.ordering import ordering_data, ordering_texts
 from scenarios.studies.sizing import words
 from scenarios.studies.sizing.protection import Sizes
 from scenarios.studies.sizing.study import SizingFindings, find_sizes
@@ -51,8 +52,8 @@ def _items(search: Sizes) -> dict[str, dict[str, Any]]:
     return items
 
 
-def _summary(searches: Sequence[Sizes], warnings: Sequence[str], notes: Sequence[Note]) -> dict[str, Any]:
-    """The searches are ranked, the design's first."""
+def _summary(found: SizingFindings, warnings: Sequence[str], notes: Sequence[Note]) -> dict[str, Any]:
+    searches, items = found.searches, _items(found.searches[0])
     trials = [trial for search in searches for trial in search.judged.values()]
     study = {
         "feasible": searches[0].found.holds,
@@ -62,7 +63,15 @@ def _summary(searches: Sequence[Sizes], warnings: Sequence[str], notes: Sequence
         "notes": as_data(notes),
         "candidates": [_items(search) for search in searches],
     }
-    return {"sizing": _items(searches[0]), "study": study}
+    for name, more in (
+        ordering_data(searches[0].space, searches[0].best, found.bands).items() if found.run.holds else ()
+    ):
+        items[name] |= more
+    if saved := found.savings:
+        study["as_given"] = saved.as_given.space.values(saved.as_given.best, saved.as_given.found.holds)
+        if known := saved.if_known:
+            study["if_known"] = {"figure": saved.figure, "sizing": known.space.values(known.best, known.found.holds)}
+    return {"sizing": items, "study": study}
 
 
 def _of_sizes(search: Sizes, shown: Display) -> Iterator[Note]:
@@ -73,7 +82,7 @@ def _of_sizes(search: Sizes, shown: Display) -> Iterator[Note]:
             wording = "the least of its range holds, so a smaller size may hold too"
             yield warning("least_of_range", variable.item.name, wording)
         failing = [point[at] for point in search.along(at) if not search.judged[point].holds]
-        if larger := [size for size in failing if size > design[at]]:
+        if larger := [size for size in failing if design[at] < size]:
             wording = "do not round it up unchecked, as {size} would not keep the limits"
             size = words.amount(variable.key, larger[0], shown)
             yield warning("larger_size_fails", variable.item.name, wording, size=size)
@@ -127,11 +136,21 @@ def size(
     warnings, headline = tuple(map(shown.line, notes)), words.headline(searches[0], run)
     tables = [words.answer_table(searches[0], run), *([words.candidates_table(searches, run)] if searches[1:] else [])]
 
+    if run.holds and (
+        texts := [
+            *ordering_texts(searches[0].space, searches[0].best, found.bands, shown),
+            *words.savings_texts(searches[0], found.savings, shown),
+        ]
+    ):
+        tables.insert(1, ReportTable(["Over the tolerances"], [[each] for each in texts], align="<"))
+
     def sections() -> list[ReportSection]:
         from scenarios.studies.sizing.sections import answer, effect
 
         return [answer(searches, tables, warnings, run), effect(searches[0], found.surveys, found.unprotected, run)]
 
-    figures = _summary(searches, warnings, notes)
-    contents = Contents(case.title, run.holds, headline, figures=figures, tables=tables, sections=sections)
+    figures = _summary(found, warnings, notes)
+    contents = Contents(
+        case.title, run.holds, headline, figures=figures, tables=tables, sections=sections, reads=("sizing",)
+    )
     return Sizing(as_run(run), warnings, notes, contents)

@@ -1,8 +1,9 @@
 """A sizing study's answer as text, for the terminal and the report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from scenarios.declare.display import Display
+from scenarios.evaluation.builds.uncertain import in_a_list
 from scenarios.evaluation.limits import verdict_of
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Judged, ReportTable
@@ -13,6 +14,7 @@ from scenarios.studies.search.designs import Tried
 from scenarios.studies.search.space import Space
 from scenarios.studies.search.standard_sizes import unit_of
 from scenarios.studies.sizing.protection import Protection, Sizes
+from scenarios.studies.sizing.savings import Savings
 
 LABELS = {"count": "elements", "volume": "vessel volume", "kv": "Kv", "flywheel": "flywheel", "over": "duration"}
 LABELS |= {"inflow_diameter": "inflow orifice", "cv": "Cv", "diameter": "tank diameter"}
@@ -72,7 +74,13 @@ def worst_of(trial: Tried[Protection], shown: Display) -> str:
     if not trial.worst.check.established:
         return f"{found.title.lower()} (not established: {found.remark}) at {found.where}; {found.when}"
     note = trial.worst.check.note
-    figure = found.margin if note is None else note.code.replace("_", " ") if note.figures else note.text
+    figure = (
+        found.margin
+        if note is None or note.code == "as_built"
+        else note.code.replace("_", " ")
+        if note.figures
+        else note.text
+    )
     if figure.startswith("+") and not trial.holds:  # it rounds to 0, and would read as a pass
         figure = "no margin"
     return f"{found.title.lower()} ({figure}) at {found.where}; {found.when}"
@@ -114,10 +122,30 @@ def answer_table(search: Sizes, run: RunResults) -> ReportTable:
             if run.holds:
                 smaller = search.smaller(search.best, at)
                 row.append(amount(variable.key, smaller[at], shown) if smaller else NOTHING)
-                row.append(worst_of(search.judged[smaller], shown) if smaller else NOTHING)
+                lead = "a slightly larger size fails: " * (smaller in search.unsound)
+                row.append(lead + worst_of(search.judged[smaller], shown) if smaller else NOTHING)
             rows.append(row)
     columns = ("Design", "Searched", "Next smaller", "Which breaks") if run.holds else ("Least bad", "Searched")
     return ReportTable(("Item", *columns), rows, align="<")
+
+
+def _saved(design: Sizes, other: Sizes, shown: Display) -> list[str]:
+    """Of each item that is smaller in the other."""
+    less = ((each, design.best[at] - other.best[at]) for at, each in enumerate(design.space.variables) if each.is_size)
+    names = len(design.space.items) > 1
+    return [amount(each.key, by, shown) + f" of {each.item.name}" * names for each, by in less if by > 0]
+
+
+def savings_texts(design: Sizes, found: Savings | None, shown: Display) -> Iterator[str]:
+    if found and found.as_given.found.holds:
+        sizes = "; ".join(f"{name}: {text}" for name, text in settings(found.as_given, shown).items())
+        yield f"If every figure were exactly as given, the least would be {sizes}."
+    if found and found.if_known:
+        is_cheaper = found.if_known.found.design.cost < design.found.design.cost
+        saved = in_a_list(_saved(design, found.if_known, shown)) if is_cheaper else ""
+        yield f"Knowing {found.figure} exactly " + (
+            f"could save {saved}." if saved else "would save nothing by itself."
+        )
 
 
 def _price(price: float) -> str:

@@ -94,6 +94,7 @@ class SweepStudy(Study):
     """`given` replaces keys of the case's `sweep`. The `pool` is opened only once the input is known to be good."""
 
     name = "sweep"
+    reads = "scenarios", "conditions", "tolerances"
 
     def __init__(
         self,

@@ -15,6 +15,7 @@ from scenarios.declare.assembly import located, model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.evaluate import Progress
 from scenarios.evaluation.limits import WORST_FIRST, Verdict, largest_cavity
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.assess.forces.keys import runs_between_bends
 from scenarios.studies.assess.pieces import Piece, pieces_of
@@ -108,6 +109,7 @@ class Peak(NamedTuple):
 
 class ForceStudy(Study):
     name = "forces"
+    reads = ("scenarios",)
 
     def __init__(self, case: CaseSpec, progress: Progress | None) -> None:
         if (keys := case.forces) is None:
@@ -121,6 +123,7 @@ class ForceStudy(Study):
         self.runs, self.max_force = unnamed | keys.runs, keys.max_force
         self.scenarios = {name: ForceHistory(case, name, pieces, progress) for name in case.scenarios}
         self.checks = [(name, check) for name, each in self.scenarios.items() for check in each.checks]
+        self.answered = [Variant(case, scenarios=case.scenarios)]
         self.is_resolved = all(each.is_resolved for each in self.scenarios.values())
         self.peaks = {run: self._peak(run) for run in self.runs}
         self.verdicts = {run: self._verdict(peak) for run, peak in self.peaks.items()}

@@ -14,6 +14,7 @@ from network.notes import Figure, Note, warning
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.evaluate import Progress, steady_outcome, warnings_in
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.assess.resonance.keys import Resonance
 from transient.frequency import response
@@ -97,6 +98,7 @@ class ResonanceStudy(Study):
             progress("pulsation", 0.5)
         self._running = steady_outcome(case)
         self.checks = [(None, check) for check in self._running.checks]
+        self.answered = [Variant(case, scenarios={})]
 
     def _curves(self, amplitude: float, without: Collection[str]) -> FrequencyResponse:
         def solved(at: Array, flow: Array | float = amplitude) -> Array:

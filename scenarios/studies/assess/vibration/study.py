@@ -14,6 +14,7 @@ from network.notes import Figure, Note, counted, warning, within
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.evaluate import Progress, steady_result, warnings_in
 from scenarios.evaluation.one_result import checks_of
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.assess.recording import record, refined_step, rehearse
 from scenarios.studies.assess.vibration.spans import MODES, SolvedSpan
@@ -80,6 +81,7 @@ def _padded(values: Iterable[float]) -> list[float]:
 
 class VibrationStudy(Study):
     name = "vibration"
+    reads = ("scenarios",)
 
     def __init__(self, case: CaseSpec, progress: Progress | None) -> None:
         if (keys := case.vibration) is None:
@@ -94,6 +96,7 @@ class VibrationStudy(Study):
         self._steady = steady_result(case)
         states = [(None, checks_of(case, self._steady)), *((name, s.checks) for name, s in self.scenarios.items())]
         self.checks = [(name, check) for name, checks in states for check in checks]
+        self.answered = [Variant(case, scenarios=case.scenarios, steady=False)]
         if not all(map(self.holds, self.spans)):
             self.verdict = "broken"
         elif not all(each.is_resolved for each in self.scenarios.values()):

@@ -14,6 +14,7 @@ from network.notes import Figure, Note, warning
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.evaluate import Outcome, Progress, scenario_outcome, warnings_in
 from scenarios.evaluation.limits import verdict_of
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.checks import checks_data
 from scenarios.studies.oil.dose.problem import Dosing, injected, least_dose, scan
@@ -53,6 +54,7 @@ class DoseStudy(Study):
     """
 
     name = "dose"
+    reads = "dosing", "scenarios", "placement"
 
     def __init__(self, case: CaseSpec, progress: Progress | None) -> None:
         dosing, tell = Dosing(case), progress or (lambda label, done: None)
@@ -101,6 +103,9 @@ class DoseStudy(Study):
             self.verdict = "not_established"
         elif self.dose is None:
             self.verdict = "broken"
+        if self.dose is not None:
+            dosed = dosing.dosed(case, self.dose)
+            self.answered = [Variant(dosed, scenarios=dosed.scenarios)]
         self.additives: dict[Psi, str] = {}  # each with the first place that has it
         for place, additive in dosing.injections.items():
             self.additives.setdefault(additive.psi, ".".join(map(str, place[:-1])))

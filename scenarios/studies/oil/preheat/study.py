@@ -12,8 +12,10 @@ import xarray as xr
 from network.errors import SolverError
 from network.notes import Note, warning, within
 from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.builds.uncertain import in_a_list
 from scenarios.evaluation.evaluate import Outcome, Progress, steady_outcome, warnings_in
 from scenarios.evaluation.limits import Check, all_hold
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study, variable
 from scenarios.studies.oil.preheat.keys import preheat_months
 from scenarios.studies.oil.preheat.line import PreheatCost, PreheatedLine
@@ -92,7 +94,7 @@ def _checks(choice: BestPreheat, free: Outcome) -> list[Check]:
 
 def months_text(months: Iterable[str]) -> str:
     names = [month.capitalize() for month in months]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return in_a_list(names)
 
 
 class PreheatStudy(Study):
@@ -131,6 +133,7 @@ class PreheatStudy(Study):
             notes.append(warning("trials_failed", "", wording, why=str(error)))
             return
         self._checks[month] = _checks(choice, free)
+        self.answered = [*self.answered, Variant(self.line.variant(month, choice.best.preheat), scenarios={})]
         notes += [note for note in warnings_in(free.result) if note.code in _OF_SECOND_POINT]
         for check in free.checks:
             if not check.holds:

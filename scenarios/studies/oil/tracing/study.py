@@ -13,6 +13,7 @@ from network.notes import Note, warning
 from network.steady.validity import extrapolations
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.evaluate import Progress, steady_outcome
+from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study, variable
 from scenarios.studies.oil.tracing.flowing import LEEWAY, lay_out, traced
 from scenarios.studies.oil.tracing.shutdown import Shutdown
@@ -73,7 +74,8 @@ class TracingStudy(Study):
         self.left_on = max(float(s.ambient(s.places(1)).max()) + s.power / s.conductance for s in self.pipes)
         self.limits = list(self._limits())
         self.verdict = "holds" if all(each.holds for each in self.limits) else "broken"
-        self.checks = [(None, check) for check in steady_outcome(traced(case, flowing.heated)).checks]
+        self.answered = [Variant(traced(case, flowing.heated), scenarios={})]
+        self.checks = [(None, check) for check in steady_outcome(self.answered[0].case).checks]
 
     def _limits(self) -> Iterator[TracingLimit]:
         keys, coldest, warmest = self.keys, float(self.flowing.oil.min()), float(self.flowing.oil.max())

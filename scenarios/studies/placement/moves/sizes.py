@@ -15,6 +15,7 @@ from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import Figures, listing, worded
 from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.ranges import StationRange, Survey, surveys
+from scenarios.studies.search.bands import Bands, bands
 from scenarios.studies.search.designs import best_of
 from scenarios.studies.search.items import find_items
 from scenarios.studies.search.sizes import Search
@@ -69,6 +70,15 @@ def sized(found: Found) -> Found:
     problem = found.design.problem
     case = found.design.case().updated(dict.fromkeys(problem.unsized, AUTO) | {("sizing",): problem.origin.sizing})
     return best_of(_least(found, space) for space in spaces(case, find_items(case)))
+
+
+def bands_of(found: Found) -> Bands:
+    if found.design.sizes is None or not found.holds:
+        return {}
+    space, point = found.design.sizes
+    search = Search(space, lambda each: replace(found.design, sizes=(space, each)), found.runs, SEARCH)
+    search.best = point
+    return bands(search)
 
 
 def size_note(plan: Plan) -> Note | None:
