@@ -14,6 +14,7 @@ REACHED_SPEED, TURNS_BACKWARDS, FLOW_REVERSED = range(1, 4)
 _NOTICEABLE = 1e-3  # of rated speed or flow
 _SMALL_TURN = 0.01  # rad; up to this, four terms of the arctangent's series are exact
 _TINY = 1e-7  # of the speed and the flow; its square is round-off
+_NO_FLOW = 1e-13  # of the speed
 _HEAVY = 0.02  # of its run-down; in a shorter step, a rotor has only one speed that fits
 _ROUND_OFF = 1e-7  # m; it must not move the time of an extreme
 
@@ -75,6 +76,9 @@ def _suter(table: int, row: int, angle: float, speed: float, flow: float) -> tup
 @hot
 def _locate(me: Any, speed: float, flow: float) -> tuple[int, float]:
     """The row of the characteristic, and the angle θ."""
+    if abs(flow) < _NO_FLOW * speed:  # round-off would hop between the two rows that meet here
+        me.row = find_near(me.head, me.rows, math.pi, me.row)
+        return me.row, math.pi
     turn = (flow * me.near_speed - speed * me.near_flow) / max(speed * me.near_speed + flow * me.near_flow, 0.0)
     square = turn * turn
     angle = me.near_angle + turn * (1 - square * (1 / 3 - square * (1 / 5 - square * (1 / 7))))
