@@ -32,10 +32,13 @@ def find(table: int, rows: int, x: float) -> int:
 
 @hot
 def find_near(table: int, rows: int, x: float, row: int) -> int:
-    """As `find`, when it is likely to be this `row`."""
+    """As `find`, when it is likely to be this `row` or one near it."""
     values = floats_at(table)
-    is_same = values[row * _WIDTH] <= x and (row + 1 == rows or x < values[(row + 1) * _WIDTH])
-    return row if is_same else find(table, rows, x)
+    while row > 0 and x < values[row * _WIDTH]:
+        row -= 1
+    while row + 1 < rows and values[(row + 1) * _WIDTH] <= x:
+        row += 1
+    return row
 
 
 @hot
