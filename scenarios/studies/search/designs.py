@@ -20,7 +20,7 @@ from scenarios.studies.executor.side_by_side import SideBySide
 
 TIE = 2e-4  # margins closer than this are equal
 NEAR_MISS = 0.02  # a margin that is negative by less may hold on a finer grid
-_PRESSED = 0.8  # a build that leaves less of the usual margin is worth watching
+_PRESSED = 0.9  # a build that leaves less of the usual margin is worth watching
 _FAILED = 10.0  # the shortfall of a trial in which the solver fails
 
 
@@ -284,7 +284,8 @@ class Evaluator:
         while alive := [at for at in alive if done[at] < len(steps[at])]:
             batch = []
             for at in alive:
-                last = len(steps[at]) if floor == -math.inf else max(2 * done[at], 1)
+                passed = sum(load.scenario is not None for load, _ in steps[at][: done[at]])
+                last = len(steps[at]) if floor == -math.inf else done[at] + max(passed // 2, 1)
                 batch += [(at, step) for step in steps[at][done[at] : last]]
                 done[at] = last
             trials = self._attempt([(designs[at], step) for at, step in batch], rigour)

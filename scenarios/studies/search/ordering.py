@@ -36,7 +36,9 @@ def ordering_texts(space: Space, point: Point, bands: Bands, shown: Display) -> 
         size, said = space.variables[item[0]], []
         if own := [_band(space.variables[at].key, bands[at], shown) for at in item if at in bands]:
             said.append(
-                f"It holds with {in_a_list(own)}" + ", each with the others within their tolerances" * bool(own[1:]) + "."
+                f"It holds with {in_a_list(own)}"
+                + ", each with the others within their tolerances" * bool(own[1:])
+                + "."
             )
         if larger := _larger(space, point, item[0]):
             unit = unit_of(size.key, shown)

@@ -42,6 +42,7 @@ class Search(Generic[C]):
         self.best = space.start
         self.unsound: dict[Point, Point] = {}
         """Points that hold, each with a slightly larger one that does not. They count as failing as that one does."""
+        self._stale: set[Point] = set()  # those that were first tried when fewer builds were watched
         self._doubt = 0.0  # the margin within which a search's trial has proved misleading
         self._series = [variable.values for variable in space.variables]
         free = [at for at, series in enumerate(self._series) if len(series) > 1]
@@ -63,8 +64,13 @@ class Search(Generic[C]):
             self.best = self._best_of(filter(self.space.admits, self.judged) if is_revised else [self.best, *admitted])
 
     def _best_of(self, points: Iterable[Point]) -> Point:
-        by_trials = {self.judged[point]: point for point in points}
-        return by_trials[best_of(by_trials)]
+        """One that has had only some of its trials may look better than it is, so it has the rest first."""
+        points = list(points)
+        while True:
+            by_trials = {self.judged[point]: point for point in points}
+            if (found := best_of(by_trials)).is_whole:
+                return by_trials[found]
+            self.judged[by_trials[found]] = self.runs.one(found.design, found.rigour)
 
     def visit(self, points: Iterable[Point], floor: float = -math.inf) -> list[Point]:
         points = list(dict.fromkeys(points))
@@ -152,7 +158,10 @@ class Search(Generic[C]):
         """Go on with one that watches more builds. What has held so far has still to pass those."""
         if runs is not self.runs:
             self.runs = runs
-            self._judge([point for point, each in self.judged.items() if each.holds], self._rigour, 0.0)
+            self._stale = set(self.judged)
+            for point in self.judged.keys() - self.unsound.keys():
+                self.judged[point] = replace(self.judged[point], is_whole=False, rigour=self._rigour)
+            self._judge([self.best], self._rigour)
 
     def _escapes(self, point: Point) -> bool:
         """Whether some build breaks it."""
@@ -233,7 +242,8 @@ class Search(Generic[C]):
         patience = _PATIENCE * len(set(free) - set(self.sizes)) or _BATCH
         while family := self._family(centre, item):
             leader = self._best_of(family)
-            if len(family) - family.index(leader) > patience or not self._tries(self._guesses(leader, free, family)):
+            since = sum(point not in self._stale for point in family[family.index(leader) :])
+            if since > patience or not self._tries(self._guesses(leader, free, family)):
                 return
 
     def _family(self, centre: Point, item: range) -> list[Point]:
