@@ -150,11 +150,19 @@ class Search(Generic[C]):
 
     def watch(self, runs: Evaluator) -> None:
         """Go on with one that watches more builds. What has held so far has still to pass those."""
-        if runs is not self.runs:
-            self.runs = runs
-            for point in [point for point, each in self.judged.items() if each.holds]:
-                del self.judged[point]
-            self.visit([self.best])
+        if runs is self.runs:
+            return
+        self.runs, best = runs, self.best
+        self.judged = {point: each for point, each in self.judged.items() if not each.holds}
+        self.visit([best])
+        if not (found := self.judged[best]).holds:  # near misses in fewer builds would now pass for the least bad
+            kept = (point for point, each in self.judged.items() if each.margin < found.margin or point in self.unsound)
+            self.judged = {point: self.judged[point] for point in kept}
+            self._keep([best], [found])
+        for at in self.sizes:
+            if not self.found.holds:
+                larger = coarse(self._series[at][self._series[at].index(best[at]) :])[1:]
+                self._first(moved(best, at, each) for each in larger)
 
     def _escapes(self, point: Point) -> bool:
         """Whether some build breaks it."""
