@@ -1,7 +1,7 @@
 """What an answer consists of, and its figures as plain data in SI units."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,9 @@ from transient.results.sheet import FORMAT
 _STEADY_NODE = {"head": "head", "pressure": "pressure", "elevation": "node_elevation"}
 _STEADY_NODE |= {"temperature": "node_temperature", "heater_duty": "heater_duty"}
 _AIR_VALVE = {key: key for key in ("pocket_volume_max", "air_inflow_max", "air_outflow_max", "pocket_closing_velocity")}
+_COMMANDS = {"scenarios": "run", "sizing": "size", "placement": "place", "sweep": "sweep", "dosing": "oil dose"}
+_COMMANDS |= {"preheat": "oil preheat", "tracing": "oil tracing", "waxy_flow": "oil wax"}
+_COMMANDS |= {key: f"assess {key}" for key in ("reliability", "vibration", "resonance", "forces")}
 _EXTREMES = ("pressure_max", "pressure_min", "time_of_max", "time_of_min", "cavity_volume_max")
 
 
@@ -42,6 +45,8 @@ def _judged(outcome: Outcome) -> dict[str, Any]:
     notes = {key: outcome.result.attrs[key].splitlines() for key in ("warnings", "assumptions")}
     notes["notes"] = as_data(outcome.notes)
     limits = [check_data(check) for check in outcome.checks]
+    under = {name: list(map(check_data, checks)) for name, checks in outcome.conditions.items()}
+    notes |= {"conditions": under} if under else {}
     return {"holds": outcome.holds, "verdict": outcome.verdict, "limits": limits, **notes}
 
 
@@ -134,6 +139,23 @@ class Contents:
     """What a study without a `run` was made of."""
     compared: Sequence[Path] = ()
     """The folders that a comparison has read, and must not replace."""
+    reads: Sequence[str] = ()
+    """The keys of the case that are the study's own."""
+
+    @property
+    def scope(self) -> list[str]:
+        """Sentences on what the verdict does not cover."""
+        if (case := self.run.case if self.run else self.case) is None:
+            return []
+        used = {*self.reads, *["scenarios"] * bool(self.run and self.run.scenarios)}
+        used |= {"placement"} if given_keys(case.placement).keys() <= {"conditions"} else set()
+        aside = [
+            f"`{key}` (for `surgeline {use}`)"
+            for key, use in _COMMANDS.items()
+            if key not in used and getattr(case, key)
+        ]
+        said = ["Every figure is taken as given: no guess or tolerance is covered."] * (case.tolerances == "none")
+        return said + [f"This answer leaves aside the case's {', '.join(aside)}."] * bool(aside)
 
     @property
     def verdict(self) -> Verdict:
@@ -151,8 +173,14 @@ class Contents:
                 where = {key: getattr(deepest[1], key) for key in ("place", "chainage", "time")}
                 found["deepest_vacuum"] = {"pressure": deepest[1].value, "scenario": deepest[0], **where}
             found |= {"verification": finer} if (finer := _verified(run)) else {}
+            if use := run.margin_use:
+                found["margin_use"] = {
+                    "scenario": use.scenario,
+                    **check_data(use.check),
+                    "figures": list(map(asdict, use.figures)),
+                }
             found["scenarios"] = {name: _scenario(outcome) for name, outcome in run.scenarios.items()}
-        return found | dict(self.figures)
+        return found | ({"scope": self.scope} if self.scope else {}) | dict(self.figures)
 
     def every_warning(self) -> list[str]:
         return list(dict.fromkeys([*self.warnings, *(warnings_of(self.run) if self.run else ())]))
