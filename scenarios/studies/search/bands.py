@@ -50,6 +50,7 @@ def bands(search: Search[Any]) -> Bands:
             series, real = list(space.variables[at].values), list[float]()
             for outwards in (series[: series.index(best[at])][::-1], series[series.index(best[at]) + 1 :]):
                 design = search.design(point := _end(search, at, outwards))
-                real += _real_values(design.job(design.loads[0], FULL).case, space.variables[at], point[at])
+                ordered = space.stated(point, item)[space.variables[at].key]  # a first stage is cut to fit the total
+                real += _real_values(design.job(design.loads[0], FULL).case, space.variables[at], ordered)
             found[at] = min(real), max(real)
     return found

@@ -210,6 +210,14 @@ def test_no_ramp_that_is_sized_can_be_cut_short(events):
         assert stages[-1].at + stages[-1].over <= 30 - 4 * LENGTH / 1000
 
 
+@pytest.mark.slow
+def test_the_band_of_a_first_stage_ends_within_the_total():
+    sizing = {"valve.close": {"over": [20, 22], "first_over": [15, 27]}}
+    case = staged(FIRST | {"to": 0.05}, SECOND, sizing=sizing).replace(tolerances="standard")
+    answer = found(case, "valve.close")
+    assert answer["bands"]["first_over"] == [15, 0.9 * answer["over"]]
+
+
 def test_a_first_stage_that_cannot_end_before_the_second_is_no_answer():
     """The whole closure needs more than 3 s, and the second stage is given half a second at 1 s."""
     sizing = surgeline.size(staged(FIRST | {"to": 0.02}, SECOND | {"at": 1, "over": 0.5}))
