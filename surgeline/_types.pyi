@@ -22,13 +22,13 @@ import xarray
 
 __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Check', 'CheckValve', 'Comparison',
     'Damper', 'DisplacementPump', 'Event', 'FeedTank', 'FlowControlValve', 'Fluid', 'InputError', 'Interlock',
-    'Leak', 'Limits', 'Line', 'LossCurve', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
+    'Leak', 'Limits', 'Line', 'LossCurve', 'MarginUse', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
     'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
     'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
     'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank',
-    'SurgelineError', 'Units', 'Valve', 'Verification', 'MarginUse', 'UncertainFigure', 'assess_forces',
-    'assess_reliability', 'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose',
-    'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
+    'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces', 'assess_reliability',
+    'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose', 'find_preheat',
+    'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path | dict[str, Any]
@@ -1470,12 +1470,15 @@ class SizeSearch(Declaration, frozen=True):
 
     Parameters
     ----------
+    option : text; optional
+        The alternative that it belongs to. Each is sized without the others, and the cheapest that holds is
+        taken.
     elements : name → an object or a dict, by its `shape` (sphere, hose, torus, bellows); optional
         A damper's candidate elements, by name. They replace its own.
     locations : list of text; optional
         Candidates for a side device's `at`. They replace its own.
     price : name → number (more than 0) or number (more than 0); optional
-        Of one element, m³ of vessel, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`.
+        Of one element, m³ of volume, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`.
     count : list of whole number (at least 0, at most 100000); optional
         The range of a damper's count.
     volume : list of volume in m3 (at least 0); optional
@@ -1484,12 +1487,20 @@ class SizeSearch(Declaration, frozen=True):
         The range of a relief valve's Kv.
     cv : list of number (at least 0); optional
         The same for its Cv.
+    set_pressure : list of gauge pressure in Pa (at least -202650 Pa); optional
+        The range of a relief valve's set pressure.
+    tank_volume : list of volume in m3 (at least 0); optional
+        The range of a relief tank's volume.
     diameter : list of length in m (at least 0); optional
         The range of a feed or surge tank's diameter.
     flywheel : list of moment of inertia in kg*m2 (at least 0); optional
         The range of a flywheel's inertia.
     over : list of time in s (at least 0); optional
-        The range of an event's duration.
+        The range of an event's duration; or of both stages together, where `at: auto` joins them.
+    first_over : list of time in s (more than 0); optional
+        The range of the duration of the first stage of two.
+    to : list of number (at least 0); optional
+        The range of the setting at which that stage ends.
     precharge : list of gauge pressure in Pa (at least -202650 Pa); optional
         The range of a damper's or a bladder vessel's precharge.
     gas_fraction : list of number (more than 0, less than 1); optional
@@ -1501,12 +1512,14 @@ class SizeSearch(Declaration, frozen=True):
     outflow_diameter : list of length in m (more than 0); optional
         The range of an air valve's outflow orifice.
     """
+    option: str | None = ...
+    """The alternative that it belongs to. Each is sized without the others, and the cheapest that holds is taken."""
     elements: dict[str, Sphere | Hose | Torus | Bellows] = ...
     """A damper's candidate elements, by name. They replace its own."""
     locations: tuple[str, ...] = ...
     """Candidates for a side device's `at`. They replace its own."""
     price: dict[str, float] | float | None = ...
-    """Of one element, m³ of vessel, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`."""
+    """Of one element, m³ of volume, unit of Kv or Cv, m of diameter, kg·m² or second; or of each of `elements`."""
     count: tuple[int, ...] = ...
     """The range of a damper's count."""
     volume: tuple[float, ...] = ...
@@ -1515,12 +1528,20 @@ class SizeSearch(Declaration, frozen=True):
     """The range of a relief valve's Kv."""
     cv: tuple[float, ...] = ...
     """The same for its Cv."""
+    set_pressure: tuple[float, ...] = ...
+    """The range of a relief valve's set pressure. [Pa gauge]"""
+    tank_volume: tuple[float, ...] = ...
+    """The range of a relief tank's volume. [m3]"""
     diameter: tuple[float, ...] = ...
     """The range of a feed or surge tank's diameter. [m]"""
     flywheel: tuple[float, ...] = ...
     """The range of a flywheel's inertia. [kg*m2]"""
     over: tuple[float, ...] = ...
-    """The range of an event's duration. [s]"""
+    """The range of an event's duration; or of both stages together, where `at: auto` joins them. [s]"""
+    first_over: tuple[float, ...] = ...
+    """The range of the duration of the first stage of two. [s]"""
+    to: tuple[float, ...] = ...
+    """The range of the setting at which that stage ends."""
     precharge: tuple[float, ...] = ...
     """The range of a damper's or a bladder vessel's precharge. [Pa gauge]"""
     gas_fraction: tuple[float, ...] = ...
@@ -1531,13 +1552,16 @@ class SizeSearch(Declaration, frozen=True):
     """The range of an air valve's inflow orifice. [m]"""
     outflow_diameter: tuple[float, ...] = ...
     """The range of an air valve's outflow orifice. [m]"""
-    def __init__(self, *, elements: Mapping[str, Sphere | Hose | Torus | Bellows | Keys] = ...,
-        locations: Sequence[str] = ..., price: Mapping[str, float | str] | float | str | None = None,
-        count: Sequence[int | str] = ..., volume: Sequence[float | str] = ..., kv: Sequence[float | str] = ...,
-        cv: Sequence[float | str] = ..., diameter: Sequence[float | str] = ..., flywheel: Sequence[float | str] = ...,
-        over: Sequence[float | str] = ..., precharge: Sequence[float | str] = ...,
-        gas_fraction: Sequence[float | str] = ..., inlet_diameter: Sequence[float | str] = ...,
-        inflow_diameter: Sequence[float | str] = ..., outflow_diameter: Sequence[float | str] = ...) -> None: ...
+    def __init__(self, *, option: str | None = None,
+        elements: Mapping[str, Sphere | Hose | Torus | Bellows | Keys] = ..., locations: Sequence[str] = ...,
+        price: Mapping[str, float | str] | float | str | None = None, count: Sequence[int | str] = ...,
+        volume: Sequence[float | str] = ..., kv: Sequence[float | str] = ..., cv: Sequence[float | str] = ...,
+        set_pressure: Sequence[float | str] = ..., tank_volume: Sequence[float | str] = ...,
+        diameter: Sequence[float | str] = ..., flywheel: Sequence[float | str] = ...,
+        over: Sequence[float | str] = ..., first_over: Sequence[float | str] = ..., to: Sequence[float | str] = ...,
+        precharge: Sequence[float | str] = ..., gas_fraction: Sequence[float | str] = ...,
+        inlet_diameter: Sequence[float | str] = ..., inflow_diameter: Sequence[float | str] = ...,
+        outflow_diameter: Sequence[float | str] = ...) -> None: ...
 
 class Solid(Declaration, frozen=True):
     """A material that stores heat."""
@@ -2051,8 +2075,8 @@ class Event(Action, frozen=True):
 
     Parameters
     ----------
-    at : time in s (at least 0); required
-        When it begins.
+    at : time in s (at least 0) or `auto`; required
+        When it begins. With `auto`, as the event that is listed before it for the same device ends.
     device : text; required
         A device, a station or an EPANET pipe; for `set`, also a reservoir, a node with a demand, or a PID
         controller.
@@ -2062,7 +2086,7 @@ class Event(Action, frozen=True):
         `switch_off` or `set`. Of a set point: `set` or `reset`. Of a leak: `burst`.
     over : time in s (at least 0) or `auto`; optional
         Duration of the linear ramp. Without it the change is instant, or a start follows the motor's torque.
-    to : number (at least 0); optional
+    to : number (at least 0) or `auto`; optional
         The opening or relative speed to end at, where the action's own is not wanted.
     schedule : table of `[time in s, setting]`; optional
         Instead of a ramp: `[time, setting]` rows, with time counted from `at`.
@@ -2083,10 +2107,12 @@ class Event(Action, frozen=True):
     node : text; optional
         With `set` on a controller that has several set points: the node whose set point moves.
     """
-    at: float
-    """When it begins. [s]"""
+    at: float | Literal['auto']
+    """When it begins. With `auto`, as the event that is listed before it for the same device ends. [s]"""
     over: float | Literal['auto'] | None = ...
     """Duration of the linear ramp. Without it the change is instant, or a start follows the motor's torque. [s]"""
+    to: float | Literal['auto'] | None = ...
+    """The opening or relative speed to end at, where the action's own is not wanted."""
     schedule: Table | None = ...
     """Instead of a ramp: `[time, setting]` rows, with time counted from `at`."""
     stagger: float = ...
@@ -2861,7 +2887,7 @@ class ReliefOutlet(SideDevice, frozen=True):
     """A side device that relieves the line."""
     back_pressure: float = ...
     """At its outlet, at the node's elevation: that of a tank, or by default the atmosphere. [Pa gauge]"""
-    tank_volume: float | None = ...
+    tank_volume: float | Literal['auto'] | None = ...
     """The room in the tank that it vents to. To relieve more breaks a limit. [m3]"""
     tank: str | None = ...
     """A name for that tank. All that name it share it, and one of them gives its `tank_volume`."""
@@ -3163,7 +3189,7 @@ class RuptureDisc(ReliefOutlet, frozen=True):
         The pipe that a chainage refers to, where several have that chainage.
     back_pressure : gauge pressure in Pa (at least -202650 Pa); default `0`
         At its outlet, at the node's elevation: that of a tank, or by default the atmosphere.
-    tank_volume : volume in m3 (more than 0); optional
+    tank_volume : volume in m3 (at least 0) or `auto`; optional
         The room in the tank that it vents to. To relieve more breaks a limit.
     tank : text; optional
         A name for that tank. All that name it share it, and one of them gives its `tank_volume`.
@@ -3263,7 +3289,7 @@ class RateOfRiseValve(OutletValve, frozen=True):
         The pipe that a chainage refers to, where several have that chainage.
     back_pressure : gauge pressure in Pa (at least -202650 Pa); default `0`
         At its outlet, at the node's elevation: that of a tank, or by default the atmosphere.
-    tank_volume : volume in m3 (more than 0); optional
+    tank_volume : volume in m3 (at least 0) or `auto`; optional
         The room in the tank that it vents to. To relieve more breaks a limit.
     tank : text; optional
         A name for that tank. All that name it share it, and one of them gives its `tank_volume`.
@@ -3316,7 +3342,7 @@ class ReliefValve(OutletValve, frozen=True):
         The pipe that a chainage refers to, where several have that chainage.
     back_pressure : gauge pressure in Pa (at least -202650 Pa); default `0`
         At its outlet, at the node's elevation: that of a tank, or by default the atmosphere.
-    tank_volume : volume in m3 (more than 0); optional
+    tank_volume : volume in m3 (at least 0) or `auto`; optional
         The room in the tank that it vents to. To relieve more breaks a limit.
     tank : text; optional
         A name for that tank. All that name it share it, and one of them gives its `tank_volume`.
@@ -3330,20 +3356,22 @@ class ReliefValve(OutletValve, frozen=True):
         The least time in which it goes from its seat to full lift.
     closing_time : time in s (at least 0); default `0`
         The least time in which it goes from full lift to its seat.
-    set_pressure : gauge pressure in Pa (at least -202650 Pa); required
+    set_pressure : gauge pressure in Pa (at least -202650 Pa) or `auto`; required
         The line pressure at which it starts to lift.
-    full_lift_pressure : gauge pressure in Pa (at least -202650 Pa); required
-        The line pressure at which it is fully open.
-    reseat_pressure : gauge pressure in Pa (at least -202650 Pa); optional
-        The line pressure at which it is shut again; by default the set pressure.
+    full_lift_pressure : gauge pressure in Pa (at least -202650 Pa) or `auto`; required
+        The line pressure at which it is fully open. With `auto`, 10 % above a set pressure that is `auto`.
+    reseat_pressure : gauge pressure in Pa (at least -202650 Pa) or `auto`; optional
+        The line pressure at which it is shut again; by default the set pressure. With `auto`, 7 % below it.
     """
     type: Literal['relief_valve'] = ...
-    set_pressure: float
+    set_pressure: float | Literal['auto']
     """The line pressure at which it starts to lift. [Pa gauge]"""
-    full_lift_pressure: float
-    """The line pressure at which it is fully open. [Pa gauge]"""
-    reseat_pressure: float | None = ...
-    """The line pressure at which it is shut again; by default the set pressure. [Pa gauge]"""
+    full_lift_pressure: float | Literal['auto']
+    """The line pressure at which it is fully open. With `auto`, 10 % above a set pressure that is `auto`. [Pa gauge]"""
+    reseat_pressure: float | Literal['auto'] | None = ...
+    """The line pressure at which it is shut again; by default the set pressure. With `auto`, 7 % below it. [Pa
+    gauge]
+    """
     def __init__(self, *, at: str, type: Literal['relief_valve'] = 'relief_valve', pipe: str | None = None,
         back_pressure: float | str = 0.0, tank_volume: float | str | None = None, tank: str | None = None,
         continuous: bool = False, kv: float | str | None = None, cv: float | str | None = None,

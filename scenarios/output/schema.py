@@ -2,8 +2,9 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
+from devices.valves.typical import CheckValveKind
 from devices.registry import KINDS
 from network.errors import InputError
 from network.piping.wall import MATERIALS
@@ -70,6 +71,7 @@ def _allow_short_forms(definitions: dict[str, Schema]) -> None:
         "Fluid": {"enum": list(PRESETS)},
         "Material": text | {"examples": list(MATERIALS)},
         "Epanet": text,
+        "CheckValveSpec": {"enum": ["ideal", *get_args(CheckValveKind)]},
     }
     for name, form in short.items():
         definitions[name] = {"description": definitions[name]["description"], "anyOf": [form, definitions[name]]}

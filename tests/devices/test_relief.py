@@ -140,6 +140,13 @@ def test_disc_bursts_at_its_pressure_and_stays_open():
     assert logged(result, "vent")[1] == ["it bursts, and stays open"]
 
 
+def test_disc_opens_evenly_over_its_opening_time():
+    result = slam(DISC | {"diameter": 0.15, "opening_time": 0.4}, over=1.0)
+    burst = logged(result, "vent")[0][0]
+    lifts = [at(result, "relief_lift", "vent", burst + later) for later in (0.1, 0.3, 0.5)]
+    assert lifts == pytest.approx([0.25, 0.75, 1.0], abs=0.03)
+
+
 def test_disc_is_spared_by_a_relief_valve_that_opens_in_the_same_step():
     result = slam(DISC, relief=RELIEF | {"kv": 1000})
     assert series(result, "relief_lift", "vent").max() == 0

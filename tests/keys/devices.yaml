@@ -223,6 +223,7 @@ damper:
     thickness: 10 mm
     shear_modulus: 1 MPa
     max_stretch: 1.001
+damper stop: {like: damper, result: checks, changes: {/limits.damper_stop: true}}
 damper limits: {like: damper, result: steady checks, changes: {max_compression: 3}}
 hose: {like: damper, with: {shape: hose, length: 1 m}, changes: {diameter: 300 mm, length: 2 m}}
 torus:
@@ -261,7 +262,7 @@ rate of rise:
 rupture disc:
   like: relief valve
   with: {/devices.d: {type: rupture_disc, at: end, burst_pressure: 10 bar, diameter: 20 mm}}
-  changes: {burst_pressure: 12 bar, diameter: 30 mm, discharge_coefficient: 0.8}
+  changes: {burst_pressure: 12 bar, diameter: 30 mm, discharge_coefficient: 0.8, opening_time: 0.5 s}
 leak:
   like: main
   at: devices.d

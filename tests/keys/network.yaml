@@ -1,5 +1,14 @@
 # Nodes, pipes, liquids, limits and the report. `test_keys.py` says how to read this.
 
+cover:
+  like: closure
+  result: checks
+  with: {pipes.a.maop: 30 bar}
+  changes: {conditions.high: {nodes.tank.head: 110 m}, tolerances.wave_speed: 5 %}
+  refused:
+    conditions.other: [{title: Other}, cannot change `title`]
+    tolerances.wavespeed: [5 %, wave_speed]
+
 main:
   result: steady
   with:

@@ -327,7 +327,7 @@ def test_sizing_an_imported_network(write, tmp_path):
     write(BASE | {"RESERVOIRS": "R 20"}, pumps="X A B HEAD H", curves="H 70 45")
     (tmp_path / "case.yaml").write_text(
         "epanet: net.inp\npipe_defaults: {wave_speed: 1000 m/s}\nlimits: {vapour_margin: 0.9 bar}\n"
-        "devices: {X: {speed: 1480 rpm, inertia: 0.1 kg*m2, flywheel: auto}}\n"
+        "devices: {X: {speed: 1480 rpm, inertia: 0.1 kg*m2, flywheel: auto}, X.check: {reverse_velocity: ideal}}\n"
         "scenarios: {trip: {duration: 6 s, events: [{at: 0.1 s, device: X, action: trip}]}}\n"
     )
     outcome = CliRunner().invoke(app, ["size", str(tmp_path / "case.yaml"), "--out", str(tmp_path / "out")])

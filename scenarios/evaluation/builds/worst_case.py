@@ -14,7 +14,7 @@ Levels = tuple[float, ...]  # one for each figure
 Margins = Mapping[Hashable, Array]
 _NOISE = 2e-4  # margins closer than this are equal
 _SLIGHT = 0.03  # of how far the figures move a margin: an effect that needs no closer look
-_MOST_CORNERS, _MOST_SWEEPS, _HALVINGS, _FEW = 8, 3, 3, 3
+_MOST_CORNERS, _MOST_SWEEPS, _HALVINGS, _FEW = 8, 3, 4, 3
 
 
 def _moved(levels: Levels, figure: int, level: float) -> Levels:
@@ -117,7 +117,9 @@ class WorstCase:
             self.visit(_moved(point, figure, level) for level in levels)
             margins = [self.margin(limit, _moved(point, figure, level)) for level in levels]
             worst = levels[at := int(np.argmin(margins))]
-            is_dip = 0 < at < len(levels) - 1 and max(margins[at - 1], margins[at + 1]) - margins[at] > margins[at] / 4
+            is_dip = 0 < at < len(levels) - 1 and max(margins[at - 1], margins[at + 1]) - margins[at] > max(
+                _SLIGHT * margins[at], _NOISE
+            )
             if not (is_dip and margins[at] >= 0 and self._figures[figure].is_gradual):
                 break
             levels[at : at + 1] = (levels[at - 1] + worst) / 2, worst, (levels[at + 1] + worst) / 2

@@ -136,7 +136,7 @@ def _equipment(run: RunResults, shown: Display) -> Iterator[str]:
             yield f"{what} at {places}: {keys}." + f" Assumed: {defaults}." * bool(defaults)
     for name, pump in devices.items():
         if isinstance(pump, Pump) and pump.flywheel:
-            yield f"A flywheel of {pump.flywheel:.4g} kg·m² on {name}."
+            yield f"A flywheel of {shown.inertia.of(pump.flywheel):.4g} {shown.inertia.label} on {name}."
     if checks := [name for name, device in devices.items() if device.type == "check_valve"]:
         yield f"{counted_as(len(checks), 'check valve')}, as in the equipment schedule."
     yield from _controls(run)
@@ -171,8 +171,8 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
         lines.append(f"Nothing worse happens than these scenarios, and waves travel at {speed}.")
         pumps = (each for each in shown_model(run).devices.values() if isinstance(each, Pump))
         if given := sorted({each.inertia or (each.gd2 or 0.0) / 4 for each in pumps} - {0.0}):
-            inertia = " to ".join(dict.fromkeys(f"{each:.4g}" for each in (given[0], given[-1])))
-            lines.append(f"A pump with its motor has the inertia that was given, {inertia} kg·m².")
+            inertia = " to ".join(dict.fromkeys(f"{shown.inertia.of(each):.4g}" for each in (given[0], given[-1])))
+            lines.append(f"A pump with its motor has the inertia that was given, {inertia} {shown.inertia.label}.")
     if simulated(run) and has_pressure_limit(run):
         source = "; check that against the pipe's own standard" if shown.is_water else ", as 49 CFR 195.406 allows"
         source *= "surge_allowance" not in limits.model_fields_set

@@ -87,8 +87,8 @@ def worst_of(trial: Tried[Protection], shown: Display) -> str:
 
 
 def headline(search: Sizes, run: RunResults) -> str:
+    chosen = "; ".join(f"{name}: {text}" for name, text in settings(search, shown_for(run)).items())
     if run.holds:
-        chosen = "; ".join(f"{name}: {text}" for name, text in settings(search, shown_for(run)).items())
         unrated = unrated_text(run)
         return f"{unrated}Every {'other ' * bool(unrated)}limit holds with {chosen}."
     broken, doubts = [], []
@@ -98,6 +98,8 @@ def headline(search: Sizes, run: RunResults) -> str:
             broken.append(f"{each.title.lower()} at {each.where} ({each.when})")
         elif not check.holds:
             doubts.append(f"{each.title.lower()} at {each.where} ({each.when}: {each.remark})")
+    if not broken and search.found.holds:
+        return f"With {chosen}, the limits hold for the usual guesses. Not established: {'; '.join(doubts)}."
     if not broken:
         return f"No size tried is known to keep every limit. Not established for the best: {'; '.join(doubts)}."
     doubt = f" Not established: {'; '.join(doubts)}." * bool(doubts)

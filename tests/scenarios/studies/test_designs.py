@@ -6,7 +6,7 @@ import pytest
 
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.next_run import FULL, SEARCH
-from scenarios.evaluation.trial import Digest, Rated, Trial
+from scenarios.evaluation.trial import Digest, Rated, Trial, Variant
 from scenarios.studies.search import designs
 from scenarios.studies.search.designs import Candidate, Evaluator, Load
 
@@ -20,7 +20,7 @@ class MadeUp(Candidate):
     loads = LOADS
 
     def job(self, load, rigour):
-        return load.scenario, self.margins[LOADS.index(load)], rigour
+        return Variant(None, {load.scenario: self.margins[LOADS.index(load)]}, rigour=rigour)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def attempted(monkeypatch):
     names = []
 
     def attempt(job):
-        name, margin, rigour = job
+        ((name, margin),), rigour = job.changes.items(), job.rigour
         names.append(name)
         is_unsettled = margin == -9
         margin = 0.1 if is_unsettled and rigour == FULL else margin

@@ -22,7 +22,13 @@ def two_stations(event, placement=(), **line):
         "stations": {"PS1": {"at": 0}, "PS2": {"at": 50e3}},
     } | line
     scenarios = {"upset": {"duration": 400, "events": [{"at": 5} | event]}}
-    return Case(fluid=FLUID | {"bulk_modulus": 1.5e9}, line=line, scenarios=scenarios, placement=dict(placement))
+    return Case(
+        fluid=FLUID | {"bulk_modulus": 1.5e9},
+        line=line,
+        scenarios=scenarios,
+        placement=dict(placement),
+        tolerances="none",
+    )
 
 
 def closing(**placement):

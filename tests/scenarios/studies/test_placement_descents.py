@@ -26,7 +26,15 @@ def line(route, limits=(), placement=(), **keys):
         "stations": "auto",
     } | keys
     fluid = {"density": DENSITY, "viscosity": 1e-5, "vapour_pressure": 40e3}
-    return Case(fluid=fluid, line=keys, limits=dict(limits), placement=dict(placement), pipes=pipes, nodes=nodes)
+    return Case(
+        fluid=fluid,
+        line=keys,
+        limits=dict(limits),
+        placement=dict(placement),
+        pipes=pipes,
+        nodes=nodes,
+        tolerances="none",
+    )
 
 
 def found(case):

@@ -29,7 +29,7 @@ def two_stations(limits, pipe=(), station=(), pump=(), **keys):
         "stations": {"PS1": {"at": 0}, "PS2": {"at": "auto"}},
     }
     fluid = {"density": DENSITY, "viscosity": 1e-5, "vapour_pressure": 30e3}
-    return Case(fluid=fluid, line=line, limits=limits, **keys)
+    return Case(fluid=fluid, line=line, limits=limits, tolerances="none", **keys)
 
 
 def allowed(ceiling, floor):

@@ -31,7 +31,7 @@ def case(placement=None, **line):
         "stations": {"PS1": {"at": 0}, "PS2": {"at": "auto"}},
     } | line
     fluid = {"density": 860, "viscosity": "15 cSt", "vapour_pressure": 30e3}
-    return Case(fluid=fluid, line=line, placement=placement or {})
+    return Case(fluid=fluid, line=line, placement=placement or {}, tolerances="none")
 
 
 def rise(flow, pumps=2):

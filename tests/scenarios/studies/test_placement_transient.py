@@ -34,6 +34,7 @@ def two_stations(scenarios=None, placement=None, **line):
         line=keys | line,
         scenarios={"start": START} if scenarios is None else scenarios,
         placement=placement or {},
+        tolerances="none",
     )
 
 

@@ -44,6 +44,7 @@ def closure(protection, maop=13e5, over=0.0, duration=12.0, **keys):
             "shut": {"duration": duration, "time_step": 0.025}
             | {"events": [{"at": 0.1, "device": "valve", "action": "close", "over": over}]}
         },
+        tolerances="none",
         **keys,
     )
 
@@ -185,7 +186,7 @@ def trunk(**station):
         "stations": {"PS1": {"at": 0}},
     }
     trip = {"duration": 15, "time_step": 0.05, "events": [{"at": 0.5, "device": "PS1", "action": "trip"}]}
-    return surgeline.Case(fluid=WATER, line=line, scenarios={"trip": trip})
+    return surgeline.Case(fluid=WATER, line=line, scenarios={"trip": trip}, tolerances="none")
 
 
 def test_a_flywheel_is_so_much_more_inertia():

@@ -30,7 +30,7 @@ def line(route, slack="allowed", **keys):
     ends = {"inlet": {"pressure": RHO * G * INLET}, "outlet": {"pressure": RHO * G * OUTLET}}
     stations = {"station": {"pump": pump, "min_suction": RHO * G * LEAST}, "stations": "auto"}
     given = {"route": route, "throughput": 0.2, "pipe": main} | ends | stations
-    return surgeline.Case(fluid=WATER, line=given, limits={"slack": slack}, **keys)
+    return surgeline.Case(fluid=WATER, line=given, limits={"slack": slack}, tolerances="none", **keys)
 
 
 def test_with_slack_allowed_placement_needs_no_back_pressure():
