@@ -79,9 +79,10 @@ def _final_state(watch: Watch) -> Sheet:
     if "speed" in state:
         pumps = [simulation.nodal.port_index[name] for name in state["pump"]]
         state["speed"] = np.where(simulation.nodal.ports["drive"][pumps] == COASTING, 0.0, state["speed"])
+    flows = watch.lasting()
     for rule in filter(None, {each.traits.lasting_flow for each in model.behaviours.values()}):
         # What is left of a flow that has all but ended counts as nothing, and so does one that only swings.
-        lasting = np.array([watch.lasting.get(name, math.inf) for name in state.names_for(rule.flow)])
+        lasting = np.array([flows.get(name, math.inf) for name in state.names_for(rule.flow)])
         state[rule.flow] = state[rule.flow] * (np.abs(state[rule.flow]) > lasting / 2)
     state["pressure_steady"] = _pressures_along(simulation, state)
     for name in ("pressure_if_full", "air_velocity_allowed"):  # they tell of the start
@@ -117,7 +118,7 @@ def follow(transient: Transient, grid: Resolution, work: float, least: float, ca
         is_still = calm is None or (
             changes.max() < calm * GROWTH * swing
             and changes[watch.watched].max() * left < DRIFT * swing
-            and not (watch.is_filling or watch.lasting)
+            and not (watch.is_filling() or watch.lasting())
         )
         settled = (is_grown and is_still) or not left
         is_late = watch.time > affordable / (_PATIENCE if is_grown and calm == 1 else 1)
@@ -127,7 +128,8 @@ def follow(transient: Transient, grid: Resolution, work: float, least: float, ca
     whole, (growth, jolts) = simulation.brief(), watch.growth()
     drift = float(changes.max()) * (1.0 if settled else min(max(left, 1.0), _PATIENCE))
     ordered = busy_until + period / 2 if transient.scenario.events or busy_until else 0.0
-    reliefs = [simulation.nodal.port_index[name] for name in whole.get("relief", ()) if name not in watch.lasting]
+    lasting = watch.lasting()
+    reliefs = [simulation.nodal.port_index[name] for name in whole.get("relief", ()) if name not in lasting]
     pulsing = ((each.fade_in + _FADED) * each.period for each in simulation.cycles())
     return Ending(
         whole=whole,

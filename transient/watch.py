@@ -75,10 +75,7 @@ class Watch:
         self._stores = [index[name] for name, traits in beside.items() if traits.limits]
         self._must_end = {name: index[name] for name, traits in beside.items() if traits.lasting_flow}
         self._passed = [ports["passed"].copy()]
-        self.is_filling = False
-        """Whether a tank or a vessel took or gave much in the last window."""
-        self.lasting: dict[str, float] = {}
-        """The volume flows that have to end, but went on through the last window."""
+        self._length = 0.0  # of the last window
         self.void_moves, self.void_moved_until = 0, 0.0  # the first is the sign of its change in the last window
 
     @property
@@ -147,16 +144,26 @@ class Watch:
             self._stirred = now
             self.void_moved_until = now if self.void_moves else self.void_moved_until
 
-    def _follow_stores(self, length: float) -> None:
+    def _last_moves(self) -> Array:
+        """The mass that passed each port between the looks of the last window."""
+        return np.diff(self._passed[-_LOOKS - 1 :], axis=0)
+
+    def is_filling(self) -> bool:
+        """Whether a tank or a vessel took or gave much in the last window."""
         steady, ports = self.simulation.transient.steady, self.simulation.nodal.ports
-        moves = np.diff(self._passed[-_LOOKS - 1 :], axis=0)
         greatest = max(np.abs(steady.ports["flow"]).max(), np.abs(ports["flow"]).max())
         least = _FILLING * greatest + self.swing * GROWTH / steady.impedance
-        self.is_filling = bool((np.abs(moves.sum(axis=0))[self._stores] > least * length).any())
+        return bool((np.abs(self._last_moves().sum(axis=0))[self._stores] > least * self._length).any())
+
+    def lasting(self) -> dict[str, float]:
+        """The volume flows that have to end, but went on through the last window."""
+        if not self._must_end:
+            return {}
+        moves, densities = self._last_moves(), self.simulation.nodal.ports["density"]
         is_one_way = (moves >= 0).all(axis=0) | (moves <= 0).all(axis=0)
-        latest = np.abs(moves[_LOOKS // 2 :].sum(axis=0)) * 2 / length
+        latest = np.abs(moves[_LOOKS // 2 :].sum(axis=0)) * 2 / self._length
         lasts = is_one_way & (latest * HORIZON > DRIFT * np.abs(self._passed[-1]) + _TRICKLE)
-        self.lasting = {name: latest[at] / ports["density"][at] for name, at in self._must_end.items() if lasts[at]}
+        return {name: latest[at] / densities[at] for name, at in self._must_end.items() if lasts[at]}
 
     def window(self, length: float) -> None:
         simulation, rows, void = self.simulation, self._recorders.histories.rows, self.simulation.pipes.field["void"]
@@ -173,5 +180,4 @@ class Watch:
                 self._follow_void(voids)
             self._look(moments, last - since)
         self.means, self.busy_until = total * 2 / count, last_order_ends(simulation.logic)
-        if self._stores:
-            self._follow_stores(count * simulation.dt)
+        self._length = count * simulation.dt

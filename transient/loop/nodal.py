@@ -36,7 +36,8 @@ class NodalSystem:
         moved = {event.device for event in scenario.events if model.sets_node(event)}
         cycling = {name for name, node in model.network.nodes.items() if node.demand_cycle is not None}
         moved, self._orifices = moved | cycling, model.orifices(scenario)
-        orifices = self._plain_orifices(steady, steady.ports[kept], moved)
+        kept_ports = steady.ports.take(kept)
+        orifices = self._plain_orifices(steady, kept_ports, moved)
         changing = [name for name in model.network.nodes if name in moved or name in orifices]
         self.boundary_index = {name: at for at, name in enumerate(changing, len(kept))}
         holes = {
@@ -46,7 +47,7 @@ class NodalSystem:
         }
         self.ports = np.zeros(len(kept) + len(changing) + len(holes), PORT)
         self.port_names = [*self.port_index, *changing, *holes]
-        self.ports[: len(kept)] = steady.ports[kept]
+        self.ports[: len(kept)] = kept_ports
         self.ports["dt"] = grid.dt
         for name, device in prepared.items():
             attach(self.ports, self.port_index[name], device)

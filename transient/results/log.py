@@ -72,14 +72,9 @@ def add_log(sheet: Sheet, model: Model, scenario: Scenario, nodal: NodalSystem, 
     sheet.add("event_time", "event", np.array(times, float), "s", "time of the event")
     sheet.add("event_kind", "event", texts(kinds), "1", "event, protection, device or cavity")
     sheet.add("event_source", "event", texts(sources), "1", "who it happened to")
-    sheet.add(
-        "event_text",
-        "event",
-        texts(each if isinstance(each, str) else each.text for each in words),
-        "1",
-        "what happened",
-    )
     noted = {at: as_data([each]) for at, each in enumerate(words) if isinstance(each, Note)}
+    worded = texts(noted[at][0]["text"] if at in noted else str(each) for at, each in enumerate(words))
+    sheet.add("event_text", "event", worded, "1", "what happened")
     sheet.attrs["event_notes"] = json.dumps(noted, ensure_ascii=False)
 
 
