@@ -213,9 +213,10 @@ def _add_station(parts: Parts, name: str, station: Station, bare: Container[str]
     parts.stations[name] = parts.stations[name]._replace(
         pumps=pumps, valves=tuple(valves), inner=(*outlets, *path[:-1])
     )
+    unit = Pump(from_=suction, to=discharge, **given_keys(station.pump))  # validated once for them all
     for number, (pump, outlet) in enumerate(zip(pumps, outlets, strict=True), 1):
         parts.nodes[outlet] = level
-        parts.devices[pump] = Pump(from_=intake, to=outlet, **given_keys(station.pump))
+        parts.devices[pump] = unit.model_copy(update={"from_": intake, "to": outlet})
         if station.arrangement == "parallel":
             parts.devices[f"{name}.check{number}"] = CheckValve(from_=outlet, to=header, **check)
             continue
