@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any, get_args
 
-from devices.valves.typical import CheckValveKind
 from devices.registry import KINDS
+from devices.valves.typical import CheckValveKind
 from network.errors import InputError
 from network.piping.wall import MATERIALS
 from network.presets import PRESETS

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from network.declare.base import under_atmosphere
+from network.declare.base import Declaration, under_atmosphere
 from network.errors import InputError
 from scenarios.declare.assembly import located, model_of, varied
 from scenarios.declare.case import CaseSpec, derived, scenarios_of
@@ -31,6 +31,23 @@ def _with_paths(case: CaseSpec, changes: Changes) -> CaseSpec:
     return varied(case, {place: keys[""] for place, keys in _of_group(changes, "case").items()})
 
 
+def _changed_keys(before: Declaration, after: Declaration) -> Iterator[str]:
+    for key, value in before:
+        if value != (other := getattr(after, key)):
+            is_nested = isinstance(value, Declaration) and isinstance(other, Declaration)
+            yield from (f"{key}.{each}" for each in _changed_keys(value, other)) if is_nested else [key]
+
+
+def _with_keys(element: Declaration, keys: Mapping[str, Any]) -> Declaration:
+    """A key within another, such as `inlet.diameter`, is dotted."""
+    for path, value in keys.items():
+        key, _, inner = path.partition(".")
+        element = element.model_copy(
+            update={key: _with_keys(getattr(element, key), {inner: value}) if inner else value}
+        )
+    return element
+
+
 def _differences(case: CaseSpec, other: CaseSpec) -> Iterator[tuple[Element, set[str]]]:
     ours, theirs = model_of(case), model_of(other)
     for group, owners in (
@@ -40,10 +57,10 @@ def _differences(case: CaseSpec, other: CaseSpec) -> Iterator[tuple[Element, set
     ):
         before, after = (getattr(each, group) for each in owners)
         for name in (name for name in before.keys() & after.keys() if before[name] != after[name]):
-            yield (group, name), {key for key, value in before[name] if value != getattr(after[name], key)}
+            yield (group, name), set(_changed_keys(before[name], after[name]))
     for name, scenario in case.scenarios.items():
         for event, moved in zip(scenario.events, other.scenarios[name].events, strict=True):
-            yield ("events", event.device), {key for key, value in event if value != getattr(moved, key)}
+            yield ("events", event.device), set(_changed_keys(event, moved))
     if case.atmosphere != other.atmosphere:
         yield ("atmosphere", ""), {""}
 
@@ -117,9 +134,7 @@ def _changes(figures: Iterable[Uncertain], build: Build) -> Changes:
 
 def _patched(elements: Mapping[str, Any], changes: Changes, group: str, atmosphere: float | None) -> dict[str, Any]:
     own = {
-        name: elements[name].model_copy(update=keys)
-        for name, keys in _of_group(changes, group).items()
-        if name in elements
+        name: _with_keys(elements[name], keys) for name, keys in _of_group(changes, group).items() if name in elements
     }
     return under_atmosphere({**elements, **own}, atmosphere) if atmosphere else {**elements, **own}
 

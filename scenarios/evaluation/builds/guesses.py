@@ -19,6 +19,8 @@ from devices.pumps.pump import (
 from devices.relief.outlet import OutletValve
 from devices.relief.rupture_disc import RuptureDisc
 from devices.tanks.air_valve import AirValve
+from devices.tanks.feed_tank import FeedTank
+from devices.tanks.surge_tank import SurgeTank
 from devices.valves.check_valve import CheckValve
 from devices.valves.regulating import RegulatingValve
 from devices.valves.valve import Valve
@@ -78,6 +80,14 @@ def _exponent(name: str, device: Housing | AirValve, model: Model) -> Change | N
 def _air_flow(name: str, valve: AirValve, model: Model) -> Change | None:
     keys = [key for key in ("inflow_coefficient", "outflow_coefficient") if _unsaid(valve, key)]
     return (lambda level: dict.fromkeys(keys, between(*_AIR_COEFFICIENTS, level))) if keys else None
+
+
+def _outflow_loss(name: str, device: Housing | SurgeTank | FeedTank, model: Model) -> Change | None:
+    """The default is that of a bare opening, which is the least that a connection can lose."""
+    key, loss = ("outlet", "loss_coefficient") if isinstance(device, FeedTank) else ("inlet", "loss_out")
+    if (connection := getattr(device, key)) is None or not _unsaid(connection, loss):
+        return None
+    return lambda level: {f"{key}.{loss}": (1 + level) * getattr(connection, loss)}
 
 
 def _water_curve(name: str, pump: Pump, model: Model) -> Change | None:
@@ -190,6 +200,15 @@ _GUESSES = (
         "give the `inflow_coefficient` and the `outflow_coefficient` of {who}",
         lambda level: f"an air valve's coefficient of {between(*_AIR_COEFFICIENTS, level):.2g}",
         f"{_AIR_COEFFICIENTS[0]} to {_AIR_COEFFICIENTS[-1]}",
+    ),
+    _Guess(
+        "the loss of a connection",
+        Housing | SurgeTank | FeedTank,
+        _outflow_loss,
+        "give the loss for flow out of {who} (`loss_out`, or a feed tank's `loss_coefficient`)",
+        lambda level: f"{1 + level:.2g} times the loss of a bare opening",
+        "a bare opening's, to twice that",
+        {"ends": (0.0, 1.0)},
     ),
     _Guess(
         "the liquid of the pump curve",

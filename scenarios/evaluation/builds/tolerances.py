@@ -16,7 +16,6 @@ from devices.tanks.surge_tank import SurgeTank
 from devices.valves.check_valve import CheckValve
 from devices.valves.regulating import RegulatingValve
 from network.declare import units
-from network.declare.base import Declaration
 from network.declare.table import Table
 from network.errors import InputError
 from network.piping.pipe import Pipe
@@ -24,6 +23,7 @@ from network.piping.wall import material_name
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.targets import Dial, dial
 from scenarios.declare.tolerances import Spread, is_relative, percent, shares_of, span_of
+from scenarios.declare.variants import value_at
 from scenarios.evaluation.builds.uncertain import Changes, Element, Part, Uncertain, between, grouped, together, without
 from transient.logic.controls import PressureController, PressureSwitch, Protection
 from transient.logic.events import Event, length_of_event, sets_value
@@ -39,8 +39,8 @@ _KEYS: dict[str, dict[Any, tuple[str, ...]]] = {
     "inertia": {Pump: ("inertia", "gd2", "flywheel")},
     "precharge": {Damper: ("precharge",), AirVessel: ("precharge", "gas_volume", "gas_fraction")},
     "orifice": {
-        Housing | SurgeTank: ("inlet",),
-        FeedTank: ("outlet",),
+        Housing | SurgeTank: ("inlet.diameter",),
+        FeedTank: ("outlet.diameter",),
         AirValve: ("inflow_diameter", "outflow_diameter", "anti_slam_diameter"),
         RuptureDisc: ("diameter",),
     },
@@ -62,12 +62,9 @@ _MOST_STAGES = 4  # rows; a longer schedule is a programme that a positioner fol
 
 
 def _scaled(element: Any, values: Mapping[str, Any], factor: float) -> dict[str, Any]:
-    changes: dict[str, Any] = {}
-    for key, value in values.items():
-        if isinstance(value, Declaration):
-            changes[key] = value.model_copy(update={"diameter": value.diameter * factor})  # type: ignore[attr-defined]
-        else:
-            changes[key] = value * factor ** (_HAZEN_WILLIAMS if key == "hazen_williams" else 1)
+    changes = {
+        key: each * factor ** (_HAZEN_WILLIAMS if key == "hazen_williams" else 1) for key, each in values.items()
+    }
     for key in changes.keys() & {"gas_fraction", "gas_volume"}:
         changes[key] = min(changes[key], _FULLEST * (element.volume if key == "gas_volume" else 1))
     return changes
@@ -76,7 +73,7 @@ def _scaled(element: Any, values: Mapping[str, Any], factor: float) -> dict[str,
 def _values(kind: str, name: str, element: Any, model: Model) -> dict[str, Any]:
     """Those of this kind that it has, whether they are given or follow from others."""
     keys = next((keys for kinds, keys in _KEYS[kind].items() if isinstance(element, kinds)), ())
-    values = {key: value for key in keys if (value := getattr(element, key, None))}
+    values = {key: value for key in keys if (value := value_at(element, tuple(key.split("."))))}
     if keys and not values and kind == "wave_speed":
         return {kind: steady_state(model).conduits[name].wave_speed}
     if isinstance(element, AirVessel) and kind == "precharge" and not values and element.precharge is None:

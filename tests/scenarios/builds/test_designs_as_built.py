@@ -20,7 +20,7 @@ from tests.scenarios.builds.test_tolerances import RISE, STATIC, slam
 from tests.transient.systems import AREA, RHO, WATER, G
 
 DAMPER = {"type": "damper", "at": "tee", "element": {"shape": "sphere", "diameter": 0.6}, "count": "auto"}
-DAMPER |= {"precharge": "auto", "polytropic_exponent": 1.2, "inlet": {"diameter": 0.15, "loss_in": 8}}
+DAMPER |= {"precharge": "auto", "polytropic_exponent": 1.2, "inlet": {"diameter": 0.15, "loss_in": 8, "loss_out": 1.5}}
 
 
 @cache

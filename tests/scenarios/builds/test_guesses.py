@@ -7,7 +7,7 @@ from surgeline import Case
 from tests.transient.systems import PUMP, RHO, G, build, device, event, pipe, valve_line
 
 VESSEL = {"type": "air_vessel", "at": "tee", "volume": 6, "polytropic_exponent": 1.2}
-VESSEL["inlet"] = {"diameter": 0.25, "loss_in": 20}
+VESSEL["inlet"] = {"diameter": 0.25, "loss_in": 20, "loss_out": 1.5}
 TRIP = {"scenarios": {"main": {"events": [event(0.5, "P", "trip")]}}}
 
 
@@ -122,6 +122,13 @@ def test_a_pump_between_two_families_may_be_of_either():
     high = max(extreme(case.updated({"devices.P.specific_speed": each})) for each in (60, 147))
     check = failing(rated(case, (extreme(case) + high) / 2).run())[0]
     assert check.verdict == "not_established" and "`suter`" in check.remark
+
+
+def test_a_vessels_connection_may_lose_more_than_a_bare_opening():
+    case = Case.read(rising_main(VESSEL | {"inlet": {"diameter": 0.1, "loss_in": 20}}, inertia=2))
+    usual, least = (extreme(case.updated({"devices.vessel.inlet.loss_out": each}), "min") for each in (1.5, 3))
+    (check,) = failing(case.updated({f"pipes.{name}.min_pressure": (usual + least) / 2 for name in case.pipes}).run())
+    assert check.value == pytest.approx(least, rel=0.02) and "`loss_out`" in check.remark
 
 
 def test_an_air_valve_may_pass_less_air():
