@@ -18,7 +18,9 @@ from network.bundle import Bundle
 from scenarios import examples
 from scenarios.declare.assembly import model_of
 from surgeline import Case, load
-from tests.transient.systems import AREA, RHO, WATER, D, G, build, case, device, event, pipe, run, series
+from tests.transient.systems import AREA, RHO, WATER, A, D, G, build, case, device, event, pipe, run, series
+from transient.grid.friction_table import REGULAR
+from transient.grid.layout import Grid
 from transient.grid.time_step import Resolution
 from transient.results.netcdf import write_netcdf
 from transient.simulation import Simulation, Transient
@@ -102,6 +104,39 @@ def test_pipes_that_share_a_friction_table_keep_their_own_losses():
     )
     shut = Case.read(build({name: nodes[name] for name in ("n0", "n4")}, pipes)).steady()
     assert result.flow.sel(link="p0")[-1].item() == approx(shut.flow.sel(link="p0").item(), rel=1e-6)
+
+
+@pytest.mark.parametrize(("minor_loss", "is_one_bin"), [(0.0, True), (3.0, True), (1e5, False)])
+def test_laminar_flow_has_one_bin_of_friction_where_that_is_exact(minor_loss, is_one_bin):
+    """Against Poiseuille's law and the fittings' ζ ρ v²/2, over one of 50 reaches."""
+    viscosity, reaches = 1e-4, 50
+    pipes = {"p": pipe("tank", "end", roughness=1e-4, minor_loss=minor_loss)}
+    fluid = {"density": RHO, "viscosity": f"{viscosity} m2/s", "vapour_pressure": "1 kPa abs"}
+    line = Case.read(build({"tank": {"head": 100.0}}, pipes) | {"fluid": fluid})
+    stretches = Grid(steady_state(model_of(line)), Resolution(*[1000 / A / reaches] * 2, 0.0)).stretches
+    velocity = np.geomspace(20, 1999, 200) * viscosity / D
+    half_loss = RHO * (32 * viscosity * 1000 / D**2 * velocity + minor_loss * velocity**2 / 2) / reaches / 2
+    drive = RHO * A * velocity + half_loss
+    level, bins = drive * stretches.records["scale"], stretches.bins[:REGULAR]
+    own = bins[np.searchsorted(bins["high"], level)]
+    damping = sum(own[f"c{power}"] * level**power for power in range(5))
+    assert (own["low"] == 0).all() == is_one_bin
+    assert damping * drive == approx(half_loss, rel=1e-9 if is_one_bin else 1e-5)
+
+
+def test_rows_that_take_no_memory_until_used_change_nothing(monkeypatch):
+    def strided():
+        pipes = {"main": pipe("tank", "tee", 20_000.0, **ROUGH), "spool": pipe("tee", "end", 10.0, **ROUGH)}
+        valve = device("valve", "end", "out", loss_coefficient=200)
+        system = build({"tank": {"head": 200.0}, "out": {"head": 100.0}}, pipes, {"valve": valve})
+        closure = case(system, 30, 0.01, event(0.1, "valve", "close", over=5))
+        return Simulation(Transient(model_of(closure), closure.scenarios["main"]), Resolution(0.01, 0.1, 0.02)).run(30)
+
+    plain = strided()
+    monkeypatch.setattr("transient.grid.layout._CACHED_POINTS", 0)
+    sparse = strided()
+    assert sparse["stride"][0] > 1 and abs(sparse.attrs["mass_error"]) < 1e-9
+    assert np.array_equal(sparse["pressure"], plain["pressure"])
 
 
 def envelopes():

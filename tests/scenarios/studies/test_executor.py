@@ -1,5 +1,6 @@
 """Worker processes and a real Dask cluster give what one thread does."""
 
+import gc
 import os
 import socket
 import subprocess
@@ -42,6 +43,17 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"surgeline\[cluster\]"):
         surgeline.sweep(closure(), {"speed": SPEED}, scheduler="tcp://127.0.0.1:0")
+
+
+@pytest.mark.parametrize("was_frozen", [False, True])
+def test_a_study_leaves_the_garbage_collector_as_it_was(was_frozen):
+    gc.freeze() if was_frozen else gc.unfreeze()
+    with pytest.raises(ZeroDivisionError), workers():
+        assert gc.get_freeze_count()
+        raise ZeroDivisionError
+    is_frozen = gc.get_freeze_count() > 0
+    gc.unfreeze()
+    assert is_frozen == was_frozen
 
 
 def test_one_place_to_run_is_enough():
