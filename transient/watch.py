@@ -150,6 +150,8 @@ class Watch:
 
     def is_filling(self) -> bool:
         """Whether a tank or a vessel took or gave much in the last window."""
+        if not self._stores:
+            return False
         steady, ports = self.simulation.transient.steady, self.simulation.nodal.ports
         greatest = max(np.abs(steady.ports["flow"]).max(), np.abs(ports["flow"]).max())
         least = _FILLING * greatest + self.swing * GROWTH / steady.impedance

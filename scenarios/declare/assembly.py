@@ -191,8 +191,9 @@ def varied(case: _Case, changes: Mapping[Any, Any]) -> _Case:
     if not changes:
         return case
     variant = case.updated(changes)
-    if (model := derived(case).model) is None:
+    if derived(case).model is None and any(variants.autos(case)):
         return variant
+    model = model_of(case)  # in a worker too, so that it gets the same round-off
     # Whole scenarios are left out, since a model's notes depend on whether there are any.
     places = (path.split(".") if isinstance(path, str) else path for path in changes)
     if all(place[0] in ("scenarios", "limits") and place[1:] for place in places):

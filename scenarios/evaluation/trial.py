@@ -117,6 +117,16 @@ class Trial:
             )
         )
 
+    def less(self, reserves: Mapping[str, float]) -> "Trial":
+        """With so much taken off the margin of each of these limits."""
+
+        def reduced(digest: Digest) -> Digest:
+            checks = (each._replace(margin=each.margin - reserves.get(each.check.limit, 0.0)) for each in digest.checks)
+            return digest._replace(checks=tuple(checks))
+
+        parts = {key: margin - reserves.get(key[0], 0.0) for key, margin in self.parts.items()}  # type: ignore[index]
+        return Trial(tuple(map(reduced, self.digests)), parts, self.failure) if reserves else self
+
     def __or__(self, other: "Trial") -> "Trial":
         """The worse of both, limit by limit."""
         if self.failure or other.failure:

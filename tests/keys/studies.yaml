@@ -98,7 +98,7 @@ placement:
   result: place steady
   watch: [placement.steady]
   at: placement
-  with: {/line.stations.B.at: auto, /line.throughput: 50 L/s, /line.station.min_suction: 1 bar, /line.sections: null}
+  with: {/line.stations.B.at: auto, /line.throughput: 50 L/s, /line.station.min_suction: 1 bar, /line.sections: null, /tolerances: none}
   changes:
     /line.keep_out: [[0.1 km, 5 km]]
     sites: [2 km]

@@ -41,7 +41,7 @@ def test_size_finds_the_flywheel_that_just_holds(line):
     branch["devices"] = {"tie": {"type": "valve", "from": "PS2.suction", "to": "tap", "kv": 1000}}
     sizing = surgeline.size(
         base.replace(**branch, sizing={"station.pump": {"flywheel": [300, 500]}}).updated(
-            {"line.station.pump.flywheel": "auto"}
+            {"line.station.pump.flywheel": "auto", "tolerances": "none"}
         )
     )
     assert sizing.design.line.station.pump.flywheel == pytest.approx(400, rel=0.1)

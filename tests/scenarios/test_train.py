@@ -127,7 +127,7 @@ def test_sizing_covers_the_whole_train():
         {"at": 20, "device": "V", "action": "open", "over": 30},
     ]
     keys = {"scenarios": {"shut": {"duration": 60, "events": events}}, "devices": {"relief": relief}}
-    keys["limits"] = {"standstill": False}
+    keys |= {"limits": {"standstill": False}, "tolerances": "none"}
     case = line(keys, sections=[{"from": 58e3, "maop": 1.7e6}], **CLOSING)
     answers = [size(each) for each in (case, case.updated({"line.position": {"pumped": 0}}))]
     whole, alone = (each.design.devices["relief"].kv for each in answers)

@@ -140,7 +140,7 @@ KINDS = station, branches, station, terminal, oil_line
 def system(seed):
     dice = Dice(seed)
     keys, events = KINDS[seed % len(KINDS)](dice)
-    return Case.read(keys | {"scenarios": {"main": {"events": events}}})
+    return Case.read(keys | {"scenarios": {"main": {"events": events}}, "tolerances": "none"})
 
 
 def resolved(case, default):

@@ -11,12 +11,12 @@ import numpy as np
 from network.errors import InputError
 from scenarios.declare.conditions import BASE
 from scenarios.declare.line.line import SAME_PLACE, route_ends
-from scenarios.evaluation.next_run import FINE, ROUGH
+from scenarios.evaluation.next_run import FINE, FULL, ROUGH
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import RangeEnd
 from scenarios.studies.placement.steady.search import predicted_margins
 from scenarios.studies.placement.steady.seeds import is_throttled
-from scenarios.studies.search.designs import TIE, Evaluator, Load
+from scenarios.studies.search.designs import NARROW, TIE, Evaluator, Load
 
 StationRange = tuple[RangeEnd, RangeEnd]
 Margins = dict[Hashable, float]
@@ -24,7 +24,6 @@ _STEADY_STEP, _STEP, _STEP_SHARE = 5.0, 100.0, 5e-4  # to which an end is found:
 _SAMPLES = 8  # on each side of a lone movable station
 _WATCHED = 3  # scenarios between the ends of a range, and dips of the steady margin
 _RELIEF = 5.0  # m; a smaller hill or dip needs no sample
-_WITHIN_TOLERANCES = 0.1  # a margin that no further build is taken to use up
 _CLEAR = 0.005  # a rough margin nearer to 0 than this, and its known error, is checked on the fine grid
 
 
@@ -64,9 +63,7 @@ def _margins(found: Found, load: Load) -> Margins:
 def _is_near(found: Found, load: Load) -> bool:
     """Whether some margin is narrow, and is not just that of steady flow."""
     steady = _margins(found, load._replace(scenario=None)) if load.scenario else {}
-    return any(
-        each < min(_WITHIN_TOLERANCES, steady.get(key, 1.0) - TIE) for key, each in _margins(found, load).items()
-    )
+    return any(each < min(NARROW, steady.get(key, 1.0) - TIE) for key, each in _margins(found, load).items())
 
 
 class _Walk:
@@ -218,8 +215,12 @@ class _Walk:
         return self._walked(end, self._samples(end.chainage), watched, loads)
 
     def end(self) -> RangeEnd:
-        """In every build. The one that is worst there may be none of those that press the layout itself."""
-        while (end := self._watched_end()).chainage != self.here and self.problem.base.tolerances != "none":
+        """In every build, if the layout was. The one that is worst there may be none of those that press the layout."""
+        while (
+            (end := self._watched_end()).chainage != self.here
+            and self.home.rigour == FULL
+            and self.problem.base.tolerances != "none"
+        ):
             there = self.runs.one(self._plan(end.chainage), ROUGH, list(self.tried))
             near = [load for load in there.trials if _is_near(there, load)]
             covers = self.runs.cover(there.design, ROUGH, near) if near else {}

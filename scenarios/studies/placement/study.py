@@ -135,6 +135,13 @@ def _is_for_a_guess(found: Found) -> bool:
     return not found.holds and watches_guesses(found.runs, found.design.case())
 
 
+def _without_reserves(found: Found) -> Found:
+    """The least bad design may lack only what the search kept in hand."""
+    if found.holds or not found.runs.reserves or not (plain := found.runs.but({}).one(found.design)).holds:
+        return found
+    return verdict if (verdict := plain.covered()).holds else found
+
+
 def _steady_survey(best: Found) -> Survey:
     if is_hopeless(best) or (best.worst and not best.holds and best.worst.check.limit == "standstill"):
         return Survey(best, {}, {})
@@ -185,6 +192,7 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             continue
         if found.failure:
             raise SolverError(found.failure)
+        found = _without_reserves(found)
         meter.stage("ranges", 1.0)
         final, trade = traded(found)
         if not (train.is_open and train.escapes(final)):

@@ -29,14 +29,17 @@ def _real_values(case: CaseSpec, variable: DesignVariable, ordered: float) -> It
 
 def _end(search: Search[Any], at: int, outwards: list[float]) -> Point:
     """With the last of these values that holds in every build, and has none before it that fails in a watched one."""
-    points, runs = [moved(search.best, at, value) for value in outwards], search.runs
+    points, runs = (
+        [moved(search.best, at, value) for value in outwards],
+        search.runs.pressed(search.design(search.best)),
+    )
 
     def tried(point: Point) -> Tried[Any]:
         return runs.one(search.design(point), SEARCH, floor=0.0)
 
     for point in list(itertools.takewhile(lambda each: tried(each).holds, points))[::-1]:
         if tried(point).holds:
-            if (verdict := tried(point).covered()).holds:
+            if (verdict := tried(point).covered(list(runs.watched))).holds:
                 return point
             runs = verdict.runs
     return search.best

@@ -21,6 +21,8 @@ from scenarios.studies.executor.side_by_side import SideBySide
 TIE = 2e-4  # margins closer than this are equal
 NEAR_MISS = 0.02  # a margin that is negative by less may hold on a finer grid
 _PRESSED = 0.9  # a build that leaves less of the usual margin is worth watching
+NARROW = 0.1  # a margin that no further build is taken to use up
+_BARELY, _RESERVE = 0.005, 0.001  # a failure that is too slight to steer by, and the first reserve against it
 _FAILED = 10.0  # the shortfall of a trial in which the solver fails
 
 
@@ -167,11 +169,11 @@ class Tried(Generic[C]):
         """Under all its loads."""
         return self.runs.one(self.design, rigour)
 
-    def covered(self) -> "Tried[C]":
+    def covered(self, loads: Sequence[Load] = ()) -> "Tried[C]":
         """With the verdict of a run, over its guesses and tolerances. Its `runs` watch the builds that press it."""
-        trials = self.runs.cover(self.design, FULL, self.design.loads)
+        trials = self.runs.cover(self.design, FULL, loads or self.design.loads)
         merged = {load: self.trials[load] | each if load in self.trials else each for load, each in trials.items()}
-        return Tried(self.design, merged, FULL, self.runs.watching(trials))
+        return Tried(self.design, self.trials | merged, FULL, self.runs.watching(trials))
 
 
 best_first: Callable[[Tried[Any]], Any] = cmp_to_key(lambda one, other: other.beats(one) - one.beats(other))
@@ -182,10 +184,11 @@ def best_of(found: Iterable[Tried[C]]) -> Tried[C]:
     return reduce(lambda best, each: each if each.beats(best) else best, found)
 
 
-def _pressing(trial: Trial, is_first: bool) -> Iterator[Build]:
-    """The builds in which a limit fails; and for a start, those in which one has lost much of its margin."""
-    for _, check, margin in sorted(trial.checks, key=lambda each: each.margin):
-        if margin < 0 or (is_first and check.margin < _PRESSED * (check.usual_margin or 0.0)):
+def _pressing(trial: Trial, within: float) -> Iterator[Build]:
+    """The builds in which a limit fails, or loses much of its margin and is left with less than `within`."""
+    for scenario, check, margin in sorted(trial.checks, key=lambda each: each.margin):
+        is_own = scenario is None or check.time or check.final  # and not that of the steady state at its start
+        if margin < 0 or (is_own and margin < within and check.margin < _PRESSED * (check.usual_margin or 0.0)):
             yield check.build
 
 
@@ -204,6 +207,8 @@ class Evaluator:
         self._trials: dict[Hashable, Trial] = {}
         self._suspects: list[_Step] = []  # those that have failed, the latest first
         self.watched: Mapping[Load, tuple[Build, ...]] = {}
+        self.reserves: Mapping[Load, Mapping[str, float]] = {}
+        """By limit: what a search must keep in hand, where an answer that just held has barely failed its verdict."""
         self.covers_guesses = True
 
     @property
@@ -214,17 +219,34 @@ class Evaluator:
         """One that shares the trials."""
         other = copy.copy(self)
         other.watched = {load: tuple(dict.fromkeys(builds)) for load, builds in watched.items()}
+        other.reserves = self.reserves if watched else {}
         other.covers_guesses = self.covers_guesses if covers_guesses is None else covers_guesses
         return other
 
-    def watching(self, covers: Mapping[Load, Trial]) -> "Evaluator":
-        """With the builds that press in these too. It is the same one if none of them is new."""
+    def watching(self, covers: Mapping[Load, Trial], within: float = NARROW) -> "Evaluator":
+        """With the builds that fail in these too; and of a load that has none yet, those that leave less than `within`.
+
+        It is the same one if none of them is new.
+        """
         more = {
-            load: (*self.watched.get(load, ()), *_pressing(trial, load not in self.watched))
+            load: (*self.watched.get(load, ()), *_pressing(trial, within * (load not in self.watched)))
             for load, trial in covers.items()
         }
         other = self.but({load: builds for load, builds in {**self.watched, **more}.items() if any(builds)})
-        return self if other.watched == self.watched else other
+        for load, trial in covers.items():
+            own = self.reserves.get(load, {})
+            is_known = other.watched.get(load) == self.watched.get(load)
+            failing = (each for each in trial.checks if each.margin < 0 and (is_known or each.margin > -_BARELY))
+            if limits := {each.check.limit: max(2 * own.get(each.check.limit, 0.0), _RESERVE) for each in failing}:
+                other.reserves = {**other.reserves, load: {**own, **limits}}
+        return self if other.asks_as(self) else other
+
+    def asks_as(self, other: "Evaluator") -> bool:
+        return (self.watched, self.reserves) == (other.watched, other.reserves)
+
+    def pressed(self, design: Candidate) -> "Evaluator":
+        """One that watches only what presses this design, and nothing that was met on the way to it."""
+        return self.but({}).watching(self.cover(design, FULL, design.loads))
 
     def _key(self, design: Candidate, step: _Step, rigour: Rigour) -> Hashable:
         return design.key(step[0], rigour), step[1], step[1] is None and self.covers_guesses
@@ -290,10 +312,8 @@ class Evaluator:
                 done[at] = last
             trials = self._attempt([(designs[at], step) for at, step in batch], rigour)
             for (at, step), trial in zip(batch, trials, strict=True):
-                if trial.margin < max(floor, 0.0):
+                if (trial := trial.less(self.reserves.get(step[0], {}))).margin < max(floor, 0.0):
                     self._suspects = [step, *(each for each in self._suspects if each != step)]
-                known = self._trials.get(self._key(designs[at], (step[0], None), rigour), trial)
-                trial = trial | known if known.margin < min(trial.margin, 0.0) else trial
                 found[at][step[0]] = found[at][step[0]] | trial if step[0] in found[at] else trial
             alive = [at for at in alive if all(trial.margin >= floor for trial in found[at].values())]
         return [

@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Generic
 
 import numpy as np
 
 from network.declare.table import Array
 from scenarios.evaluation.next_run import FULL, Rigour
-from scenarios.studies.search.designs import NEAR_MISS, C, Evaluator, Tried, best_of
+from scenarios.studies.search.designs import NEAR_MISS, C, Evaluator, Load, Tried, best_of
 from scenarios.studies.search.space import Point, Space
 from scenarios.studies.search.standard_sizes import coarse, spread
 
@@ -163,10 +164,10 @@ class Search(Generic[C]):
                 self.judged[point] = replace(self.judged[point], is_whole=False, rigour=self._rigour)
             self._judge([self.best], self._rigour)
 
-    def _escapes(self, point: Point) -> bool:
-        """Whether some build breaks it."""
+    def _escapes(self, point: Point, loads: Sequence[Load] = ()) -> bool:
+        """Whether some build breaks it. By default that is sought under all its loads."""
         if (found := self.judged[self.visit([point], floor=0.0)[0]]).holds:
-            found = replace(found, runs=self.runs).covered()
+            found = replace(found, runs=self.runs).covered(loads)
             if not found.holds:
                 self.watch(found.runs)
             self._keep([point], [found])
@@ -179,7 +180,8 @@ class Search(Generic[C]):
         while self.found.holds:
             best = self.best
             if not self._escapes(best):
-                if not (failing := next(filter(self._escapes, self.larger(best) * with_larger), None)):
+                escapes = partial(self._escapes, loads=list(self.runs.pressed(self.design(best)).watched))
+                if not (failing := next(filter(escapes, self.larger(best) * with_larger), None)):
                     self.best = best
                     return None
                 if not self._escapes(best):

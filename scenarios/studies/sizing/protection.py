@@ -1,5 +1,6 @@
 """One set of sizes as a design, and the search of one space for the least that holds."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -66,7 +67,7 @@ def searched(runs: Evaluator, space: Space) -> Sizes:
     if (
         search.found.holds and space.case.tolerances != "none"
     ):  # so that it does not close in on a design that only the usual build suits
-        search.watch(runs.watching(runs.cover(search.found.design, SEARCH, search.found.design.loads)))
+        search.watch(runs.watching(runs.cover(search.found.design, SEARCH, search.found.design.loads), math.inf))
     search.settle()
     if not search.found.holds and search.runs is not runs:
         search.solve(search.best)

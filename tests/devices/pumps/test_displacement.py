@@ -79,7 +79,9 @@ def test_the_pulsation_is_that_of_the_gas_and_size_finds_the_least_volume():
         approx(expected, rel=0.03),
         approx(mean / 100, rel=0.03),
     )
-    sized = surgeline.size(case(system | {"devices": system["devices"] | bladder("auto")}, 1, 0.01))
+    sized = surgeline.size(
+        case(system | {"devices": system["devices"] | bladder("auto"), "tolerances": "none"}, 1, 0.01)
+    )
     needed = 0.05 * expected / (mean / 100)
     assert sized.feasible and 0.97 * needed < sized.design.devices["damper"].volume < 1.13 * needed
 

@@ -101,7 +101,8 @@ def test_a_guess_that_could_decide_is_asked_for_and_one_that_could_not_is_not(na
     run = between.run()
     assert run.verdict == "not_established" and f"`{path.rpartition('.')[2]}" in failing(run)[0].remark
     assert max(check.value for check in failing(run)) == pytest.approx(high, rel=0.02)
-    assert run.scenarios["main"].result.pressure_max.max() == pytest.approx(low, rel=0.01)
+    shown = run.scenarios["main"].result
+    assert float(shown.pressure_max[shown["pipe"] != "feed"].max()) == pytest.approx(low, rel=0.01)
     assert between.updated({"tolerances": "none"}).run().holds
     assert usual is None or between.updated({path: usual}).run().holds
     assert rated(case, low - 0.3 * (high - low)).run().verdict == "broken"

@@ -98,6 +98,7 @@ def test_the_inflow_orifice_is_the_least_that_keeps_the_vacuum_in_bounds():
         pipes,
         devices,
         sizing={"air": {"inflow_diameter": [0.04, 0.1]}},
+        tolerances="none",
     )
     opening = case(system, 60, 0.005, event(0, "gate", "open", over=30), initial={"gate": "shut"})
     found = surgeline.size(opening)
@@ -112,7 +113,7 @@ def test_the_inflow_orifice_is_the_least_that_keeps_the_vacuum_in_bounds():
 @pytest.mark.longest
 def test_the_outflow_orifice_is_one_that_keeps_the_slam_in_bounds():
     """Choked at 15 mm, the column slams at 0.11 m/s. At 20 mm, its 0.19 m/s would part it on the rebound."""
-    system = riser("auto") | {"sizing": {"air": {"outflow_diameter": [0.015, 0.025]}}}
+    system = riser("auto") | {"sizing": {"air": {"outflow_diameter": [0.015, 0.025]}}, "tolerances": "none"}
     system["pipes"]["rise"]["length"] = 100
     filling = case(system, 400, None, event(0, "gate", "open"), initial={"gate": "shut"}, empty=["rise"])
     found = surgeline.size(filling)

@@ -61,7 +61,24 @@ def _least(found: Found, space: Space) -> Found:
             break
     search = _search(rounded(needed_only(found), SEARCH), space)
     search.settle()
-    search.prove()
+    if space.case.tolerances == "none":
+        search.confirm()
+    return search.found
+
+
+def _resumed(found: Found) -> Search[Plan]:
+    assert found.design.sizes is not None
+    space, point = found.design.sizes
+    search = Search(space, lambda each: replace(found.design, sizes=(space, each)), found.runs, SEARCH)
+    search.judged[point], search.best = found, point
+    return search
+
+
+def with_room(found: Found) -> Found:
+    """A design that holds in every build, grown if need be until the next sizes up do too."""
+    if not (found.holds and found.design.sizes) or found.design.problem.base.tolerances == "none":
+        return found
+    (search := _resumed(found)).prove()
     return replace(search.found, runs=search.runs)
 
 
@@ -73,12 +90,7 @@ def sized(found: Found) -> Found:
 
 
 def bands_of(found: Found) -> Bands:
-    if found.design.sizes is None or not found.holds:
-        return {}
-    space, point = found.design.sizes
-    search = Search(space, lambda each: replace(found.design, sizes=(space, each)), found.runs, SEARCH)
-    search.best = point
-    return bands(search)
+    return bands(_resumed(found)) if found.design.sizes and found.holds else {}
 
 
 def size_note(plan: Plan) -> Note | None:
@@ -99,6 +111,8 @@ def size_note(plan: Plan) -> Note | None:
 def traded(found: Found) -> tuple[Survey, list[SizeTrade]]:
     """The design's ranges; and those with none of what was sized, and with smaller and larger sizes."""
     plan = found.design
+    if found.holds:
+        found = replace(found, runs=found.runs.pressed(plan))
     if plan.sizes is None or not found.holds:
         return surveys([found])[0], []
     (space, own), flow = plan.sizes, delivered(plan.case())

@@ -5,7 +5,7 @@ from dataclasses import replace
 from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow, relocated, rounded
 from scenarios.studies.placement.moves.settings import needed_only, with_settings
-from scenarios.studies.placement.moves.sizes import sized
+from scenarios.studies.placement.moves.sizes import sized, with_room
 from scenarios.studies.placement.moves.timing import retimed, timed
 from scenarios.studies.placement.plan import Found
 from scenarios.studies.placement.procedure.equipment import equipped
@@ -56,7 +56,7 @@ def finished(found: Found) -> Found:
     """Judged as a run is. Where some build breaks it, the search goes on with that build in view."""
     while True:
         verdict = sized(found) if found.design.problem.unsized else confirmed(found)
-        verdict = verdict.covered() if verdict.holds else verdict
-        if verdict.holds or verdict.runs.watched == found.runs.watched:
+        verdict = with_room(verdict.covered()) if verdict.holds else verdict
+        if verdict.holds or verdict.runs.asks_as(found.runs):
             return verdict
         found = _improved(verdict.at(ROUGH))
