@@ -2,6 +2,9 @@
 
 Each job runs from Python on one core, in this checkout and in the release, and the processor time counts. SAMPLES is a
 folder with the three `slow_*.yaml` cases; a job whose input is missing is skipped. It needs git and Linux.
+
+Both run the release's examples with their figures as given. But in a job `by_default`, each runs its own example as a
+user would.
 """
 
 import io
@@ -21,6 +24,7 @@ from common import report
 RELEASE, ROOT = "02a834a", Path(__file__).resolve().parents[1]
 TARGETS = dict.fromkeys(("sizing", "vessel", "placement", "mountain", "six_stations", "gravity_main", "batches"), 4)
 TARGETS |= dict.fromkeys(("bwsn", "sweep", "compare"), 3)
+TARGETS |= dict.fromkeys(("sizing_by_default", "placement_by_default"), 1)
 SEARCHES = "sizing", "placement", "six_stations"
 
 
@@ -37,7 +41,8 @@ def prepared(job: str, samples: Path, scratch: Path) -> Callable[[], object]:
         case = surgeline.load(path)
         return case.replace(tolerances="none") if hasattr(case, "tolerances") else case
 
-    examples = Path(surgeline.__file__).parents[1] / "scenarios/examples"
+    own = Path(surgeline.__file__).parents[1] / "scenarios/examples"
+    examples = Path(os.environ.get("RELEASED_EXAMPLES", own))
     for name in ("rising_main", "trunk_line", "town_network", "sewage_main"):
         case = load(examples / f"{name}.yaml")
         case.replace(scenarios=dict([next(iter(case.scenarios.items()))])).run()
@@ -56,6 +61,10 @@ def prepared(job: str, samples: Path, scratch: Path) -> Callable[[], object]:
             return case.simulate(surgeline.Scenario(duration=20, events=(event,)))
 
         return trip
+    if job == "sizing_by_default":
+        return partial(surgeline.size, surgeline.load(own / "damper_sizing.yaml"))
+    if job == "placement_by_default":
+        return partial(surgeline.place, surgeline.load(own / "station_placement.yaml"))
     placement.write_case(scratch)
     study, path = {
         "sizing": (surgeline.size, examples / "damper_sizing.yaml"),
@@ -95,6 +104,7 @@ def main(samples: str, jobs: list[str]) -> None:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(release, filter="data")
+        os.environ["RELEASED_EXAMPLES"] = str(Path(release, "scenarios/examples"))
         for job in jobs or TARGETS:
             before, now = (measured(source, job, samples, 1) for source in (Path(release), ROOT))
             if not (before and now):

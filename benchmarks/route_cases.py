@@ -15,8 +15,8 @@ HELD = {"pressure": 0.3e6, "control": "back_pressure", "margin": 0.3e6}
 def route(*points: tuple[float, float], hills: float = 0.0) -> np.ndarray:
     """Through these km and m, with rolling hills of that height on top, surveyed every 500 m."""
     km = np.arange(0.0, points[-1][0] + 0.1, 0.5)
-    rolling = hills * (np.sin(km / 7.3) + 0.4 * np.sin(km / 2.1)) * np.sin(np.pi * km / km[-1]) ** 0.5
-    return np.column_stack([1e3 * km, np.interp(km, *np.transpose(points)) + np.nan_to_num(rolling)])
+    rolling = hills * (np.sin(km / 7.3) + 0.4 * np.sin(km / 2.1)) * np.abs(np.sin(np.pi * km / km[-1])) ** 0.5
+    return np.column_stack([1e3 * km, np.interp(km, *np.transpose(points)) + rolling])
 
 
 def line(rows: np.ndarray, bore: float, maop: float, duty: float, head: float, **keys: Any) -> dict[str, Any]:

@@ -7,14 +7,16 @@ way in which Surgeline varies a case.
 import itertools
 import math
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tolerance_cases
-from common import report
+from common import command, report
 
 import surgeline
 from scenarios.declare.assembly import model_of
@@ -154,6 +156,16 @@ def timed_run(keys: dict[str, Any]) -> tuple[surgeline.Run, float]:
     return case.run(), time.process_time() - start
 
 
+def by_command(keys: dict[str, Any]) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        surgeline.Case(**keys).save(Path(folder, "case.yaml"))
+        plain, covered = (
+            min(command("run", "case.yaml", *option, folder=Path(folder))[0] for _ in range(2))
+            for option in (["--as-given"], [])
+        )
+    return covered / plain
+
+
 def guesses(seeds: list[int]) -> None:
     turned, times, wide = 0, [], 0
     for seed in seeds or itertools.count():
@@ -175,6 +187,8 @@ def guesses(seeds: list[int]) -> None:
         "times",
         most=2,
     )
+    slowest = max(by_command(tolerance_cases.ordinary(seed)) for seed in range(5))
+    report("The command on one of each kind takes at most, against --as-given", slowest, "times", most=2)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """One set of sizes as a design, and the search of one space for the least that holds."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -58,16 +59,33 @@ def _case_at(space: Space, point: Point, condition: str) -> CaseSpec:
 Sizes = Search[Protection]
 
 
-def searched(runs: Evaluator, space: Space) -> Sizes:
+def _like(lead: Sizes, space: Space) -> Point | None:
+    """The point with the same volumes and settings as another search's best, if it has the same unknowns."""
+    if [(each.item.name, each.key) for each in lead.space.variables] != [
+        (each.item.name, each.key) for each in space.variables
+    ]:
+        return None
+    point = []
+    for theirs, ours, value in zip(lead.space.variables, space.variables, lead.best, strict=True):
+        wanted = value * theirs.volume / ours.volume if ours.volume else value
+        point.append(ours.values[min(bisect_left(ours.values, wanted), len(ours.values) - 1)])
+    return tuple(point)
+
+
+def searched(runs: Evaluator, space: Space, lead: Sizes | None = None) -> Sizes:
+    """A `lead` is the search of another candidate, whose design and builds it starts from."""
     watched: tuple[TrainPosition, ...] = ()
     if positions_of(space.case):
         watched = tuple(attempt(Variant(space.case, space.changes(space.start), rigour=SEARCH)).positions[:_WATCHED])
     search = Search(space, lambda point: Protection(space, point, watched), runs, SEARCH, EXHAUSTIVE)
-    search.find()
-    if (
-        search.found.holds and space.case.tolerances != "none"
-    ):  # so that it does not close in on a design that only the usual build suits
-        search.watch(runs.watching(runs.cover(search.found.design, SEARCH, search.found.design.loads), math.inf))
+    if lead and lead.found.holds and (start := _like(lead, space)):
+        search.runs = lead.runs.pressed(lead.found.design)
+        search.adjust(start)
+    if not (search.judged and search.found.holds):
+        search.find()
+        if search.found.holds and space.case.tolerances != "none":  # or it would close in on what suits one build
+            design = search.found.design
+            search.watch(search.runs.watching(runs.cover(design, SEARCH, design.loads), math.inf))
     search.settle()
     if not search.found.holds and search.runs is not runs:
         search.solve(search.best)

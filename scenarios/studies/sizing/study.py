@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import xarray as xr
@@ -92,7 +93,10 @@ class SizingFindings(NamedTuple):
 
 def _ranked(runs: Evaluator, every: Sequence[Space]) -> tuple[list[Sizes], list[SizeSurvey]]:
     """The searches, the best first, with the surveys of that one."""
-    searches, design, surveys = runs.side_by_side(searched, every), None, list[SizeSurvey]()
+    # Tolerances smooth the margins, so that what suits one candidate tells much of the others.
+    first = [searched(runs, every[0])] if every[0].case.tolerances != "none" else []
+    searches = first + runs.side_by_side(partial(searched, lead=next(iter(first), None)), every[len(first) :])
+    design, surveys = None, list[SizeSurvey]()
     while True:  # the next sizes up may rule a design out, and the survey may come upon a better one
         searches.sort(key=lambda search: best_first(search.found))
         if design == (winner := searches[0], winner.best):
