@@ -110,8 +110,11 @@ def failures(design: surgeline.Case, seed: int) -> int:
 def cheaper(case: surgeline.Case, design: surgeline.Case, size: float) -> bool:
     """Whether anything under 1/1.2 of its size holds at every corner of the ranges, with any setting."""
     space, corners = spaces(case, find_items(case))[0], list[tuple[int, ...]]()
-    sizes = [each for each in space.variables[0].values if each < size / 1.2][-3:]
-    for point in itertools.product(sizes, *(each.values for each in space.variables[1:])):
+    settings = [each.values for each in space.variables[1:]]
+    sizes = [each for each in space.variables[0].values if each < size / 1.2][
+        -3 if math.prod(map(len, settings)) < 50 else -1 :
+    ]
+    for point in itertools.product(sizes, *settings):
         other = space.case.updated(space.changes(point) | {"limits": design.limits})
         own = list(figures(other))
         corners = corners or list(itertools.product((0, 1), repeat=len(own)))
@@ -131,7 +134,7 @@ def sizing(seeds: list[int]) -> None:
         failed += (own := failures(found.design, seed) if found.feasible else BUILDS) > 0
         variables = spaces(case, find_items(case))[0].variables
         is_dear = None
-        if found.feasible and math.prod(len(each.values) for each in variables[1:]) < 50:
+        if found.feasible:
             tried += 1
             is_dear = cheaper(case, found.design, found.summary()["sizing"][variables[0].item.name][variables[0].key])
         dear += bool(is_dear)

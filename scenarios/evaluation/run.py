@@ -15,6 +15,7 @@ from scenarios.evaluation.evaluate import Judged, Outcome, Progress, judge_stead
 from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.limits import Check, Verdict, by_limit, judge, verdict_of
 from scenarios.evaluation.train import at_position
+from scenarios.evaluation.trial import DUTY
 from scenarios.evaluation.whole import judged_with, under, variant_for, whole
 from transient.grid.time_step import Resolution, check_size
 from transient.model import Model
@@ -110,6 +111,7 @@ def _verify(case: CaseSpec, name: str, coarse: Outcome, progress: Progress | Non
 def _margin_use(case: CaseSpec, outcomes: Iterable[tuple[str | None, Outcome]]) -> MarginUse | None:
     """Of the limit that keeps the least share of its usual margin."""
     found = [(name, check) for name, each in outcomes for check in each.checks if (check.usual_margin or 0) > 0]
+    found = [(name, check) for name, check in found if check.limit not in DUTY]
     if not found or not stated_tolerances(case.tolerances):
         return None
     name, check = min(found, key=lambda each: each[1].margin / (each[1].usual_margin or 1.0))

@@ -28,7 +28,7 @@ from transient.start import steady_state
 
 _BARELY = 1e-9  # keeps the margin of a broken limit below 0
 _TRIPPED = -0.05  # the margin of a planned manoeuvre that sets off a protection
-_DUTY = {"throughput", "pump_curve", "min_flow", "max_flow", "motor_power"}  # no tolerance applies to these
+DUTY = {"throughput", "pump_curve", "min_flow", "max_flow", "motor_power"}  # no tolerance applies to these
 _SMALL_CAVITY = 1e-6  # of the line's volume
 
 
@@ -161,7 +161,7 @@ def outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
     def kept(checks: Iterable[Check]) -> tuple[Check, ...]:
         has_duty = all(name in guesses for name, _ in build)
         return tuple(
-            replace(each, build=build) if build else each for each in checks if has_duty or each.limit not in _DUTY
+            replace(each, build=build) if build else each for each in checks if has_duty or each.limit not in DUTY
         )
 
     if variant.steady:

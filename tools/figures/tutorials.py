@@ -55,18 +55,22 @@ def trip() -> Pictures:
 def _precharge_map(design: surgeline.Case) -> Figure:
     """Each cell is a run of the design with another count and precharge."""
     figure, ax = _axes(3.4)
-    for count in range(8, 21):
-        for bar in (2, 2.5, 3, 3.5, 4, 4.5, 5, 5.5):
-            holds = design.updated({"devices.damper.count": count, "devices.damper.precharge": 1e5 * bar}).run().holds
-            ax.bar(count, 0.46, 0.94, bar - 0.23, color=GREEN if holds else RED, alpha=0.55 if holds else 0.18)
+    looks = {
+        "Holds over the tolerances": {"color": GREEN, "alpha": 0.7},
+        "Holds only as given": {"color": GREEN, "alpha": 0.2},
+        "Fails as given": {"color": RED, "alpha": 0.18},
+    }
+    for count in range(7, 19):
+        for bar in (2.5, 3, 3.5, 4, 4.5, 5):
+            cell = design.updated({"devices.damper.count": count, "devices.damper.precharge": 1e5 * bar})
+            as_given = cell.updated({"tolerances": "none", "limits.damper_stop": False}).run().holds
+            kind = 2 if not as_given else 0 if cell.run().holds else 1
+            ax.bar(count, 0.46, 0.94, bar - 0.23, **list(looks.values())[kind])
     damper = design.devices["damper"]
     (chosen,) = ax.plot(damper.count, damper.precharge / 1e5, "o", color=INK, label="The design")
-    cells = (
-        Patch(color=GREEN, alpha=0.55, label="Every limit holds"),
-        Patch(color=RED, alpha=0.18, label="One is broken"),
-    )
+    cells = (Patch(label=label, **keys) for label, keys in looks.items())
     ax.legend(handles=[*cells, chosen], loc="upper left", bbox_to_anchor=(1, 1))
-    ax.set(xlabel="Number of spheres", ylabel="Precharge (bar)", xticks=range(8, 21), xlim=(7.4, 20.6))
+    ax.set(xlabel="Number of hoses", ylabel="Precharge (bar)", xticks=range(7, 19), xlim=(6.4, 18.6))
     return figure
 
 

@@ -41,8 +41,8 @@ def watches_guesses(runs: Evaluator, case: CaseSpec) -> bool:
 
 
 def guess_warnings(run: RunResults) -> Iterator[Note]:
-    """If a guess takes more of the design's tightest margin than any tolerance does."""
-    if run.holds and run.margin_use and (top := run.margin_use.figures[0]).is_guess:
+    """If a guess takes more of the design's tightest margin than any tolerance does, and more than is left of it."""
+    if run.holds and (use := run.margin_use) and (top := use.figures[0]).is_guess and top.takes > use.check.margin:
         for figure in (each for each in all_uncertain(run.case) if each.name == top.name):
             wording = (
                 "{figure} is a guess, and takes more of the margin than anything else; for a leaner design, {asked}"

@@ -22,6 +22,7 @@ _SPAN, _REACH = 4.0, 0.5  # and the farthest that a guess goes from the best poi
 _OPTIMISM = 0.1  # the margin that is hoped for, for each unit of distance from all trials
 _SMALL = 0.05  # margins much larger than this are flattened, so that a gross failure does not swamp the fit
 _TRADES = 40
+_LEAP, _LEAPS = 0.85, 16  # of a size; and the values of each setting that are tried with it
 LARGER = 2  # sizes beyond a design that must hold too
 
 
@@ -208,6 +209,20 @@ class Search(Generic[C]):
                 series = series[: series.index(point[variable])]
             scan = {*coarse(self._series[variable]), *series[: self.exhaustive + 1], *series[-2:]}
             self._first(moved(point, variable, value) for value in series if value in scan)
+
+    def leap(self) -> None:
+        """Try each setting over its whole range with a much smaller size. Steering only finds the nearest valley."""
+        before = None
+        while self.found.holds and (point := self.best) != before:
+            before = point
+            for size, *settings in self.space.items:
+                smaller = [each for each in self._series[size] if 0 < each <= _LEAP * point[size]][-1:]
+                for at, each in itertools.product(settings, smaller):
+                    self._tries(
+                        moved(moved(point, size, each), at, value) for value in spread(self._series[at], _LEAPS)
+                    )
+            if self.best != point:
+                self.settle()
 
     def _trade(self) -> None:
         """For each size of one item, give another the largest that makes the whole cheaper."""

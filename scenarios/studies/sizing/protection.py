@@ -90,4 +90,7 @@ def searched(runs: Evaluator, space: Space, lead: Sizes | None = None) -> Sizes:
     if not search.found.holds and search.runs is not runs:
         search.solve(search.best)
     search.prove(with_larger=False)
+    if lead is None and space.case.tolerances != "none":
+        search.leap()
+        search.prove(with_larger=False)
     return search

@@ -38,7 +38,8 @@ def savings(winner: Sizes, given: CaseSpec, run: RunResults) -> Savings | None:
         }
         design = partial(Protection, winner.space, positions=winner.found.design.positions)
         search = Search(winner.space, design, runs.but(watched), SEARCH)
-        search.adjust(winner.best)
+        search.visit([winner.best])
+        search.settle()
         return search
 
     plain, known = winner.runs.side_by_side(lambda runs, search: search(runs), (as_given, if_known))
