@@ -236,7 +236,8 @@ class Evaluator:
         for load, trial in covers.items():
             own = self.reserves.get(load, {})
             is_known = other.watched.get(load) == self.watched.get(load)
-            failing = (each for each in trial.checks if each.margin < 0 and (is_known or each.margin > -_BARELY))
+            least = -math.inf if is_known else -_BARELY if load.scenario else 0.0  # steady flow has no grid to blame
+            failing = (each for each in trial.checks if least < each.margin < 0)
             if limits := {each.check.limit: max(2 * own.get(each.check.limit, 0.0), _RESERVE) for each in failing}:
                 other.reserves = {**other.reserves, load: {**own, **limits}}
         return self if other.asks_as(self) else other
