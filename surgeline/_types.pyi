@@ -676,7 +676,7 @@ class Line(Declaration, frozen=True):
         Changes of diameter, wall, MAOP or any other pipe key, by chainage.
     inlet : Inlet or a dict of its keys (pressure, temperature); required
         At the route's start.
-    outlet : Outlet or a dict of its keys (pressure, control, margin, set_pressure, flow); required
+    outlet : Outlet or a dict of its keys; required
         At the route's end.
     station : Station or a dict of its keys; optional
         Defaults for every station.
@@ -849,19 +849,6 @@ class Node(Declaration, frozen=True):
         heat_to: float | str | None = None, heater_power: float | str | None = None,
         drag_reducer: DragReducer | Keys | None = None) -> None: ...
 
-class Outlet(Declaration, frozen=True):
-    """The terminal."""
-    pressure: float
-    """It stays fixed. [Pa gauge]"""
-    control: Literal['back_pressure'] | None = ...
-    """Adds a valve that holds whatever pressure keeps the line full."""
-    margin: float = ...
-    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
-    set_pressure: float | None = ...
-    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
-    flow: float | None = ...
-    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
-
 class PipeSpec(Declaration, frozen=True):
     """A pipe's bore, wall, friction, rating and heat loss, without its ends or its length.
 
@@ -1033,7 +1020,7 @@ class PlacementSearch(Declaration, frozen=True):
     reserve_factor : number (at least 1, at most 2); default `1`
         K of the classical formulas. It does not affect the simulated answer.
     procedure : Procedure or a dict of its keys (drive, start_ramp, stop_ramp, start_delay, stop_delay,
-            unit_delay, power_failures); optional
+            unit_delay, accidents, power_failures); optional
         How stations start and stop in the standard scenarios.
     settings : True or False; default `True`
         Whether interlocks, trips, set points and speeds may be changed, where that saves hardware.
@@ -1128,8 +1115,10 @@ class Procedure(Declaration, frozen=True):
     unit_delay : time in s (more than 0); optional
         With fixed-speed pumps: between a station's units, where they start against a shut valve or just switch
         off.
+    accidents : True or False; default `True`
+        Whether the design must also survive each trip, and each valve that shuts or fails.
     power_failures : True or False; default `False`
-        Adds a trip of each station, and one of all together.
+        Without `accidents`: adds a trip of each station, and one of all together.
     """
     drive: Literal['fixed', 'variable'] | None = ...
     """Of the pumps. By default `fixed` if a station has a `motor_torque` or throttle control, and else `variable`."""
@@ -1147,11 +1136,13 @@ class Procedure(Declaration, frozen=True):
     """With fixed-speed pumps: between a station's units, where they start against a shut valve or just switch off.
     [s]
     """
+    accidents: bool = ...
+    """Whether the design must also survive each trip, and each valve that shuts or fails."""
     power_failures: bool = ...
-    """Adds a trip of each station, and one of all together."""
+    """Without `accidents`: adds a trip of each station, and one of all together."""
     def __init__(self, *, drive: Literal['fixed', 'variable'] | None = None, start_ramp: float | str | None = None,
         stop_ramp: float | str | None = None, start_delay: float | str | None = None,
-        stop_delay: float | str | None = None, unit_delay: float | str | None = None,
+        stop_delay: float | str | None = None, unit_delay: float | str | None = None, accidents: bool = True,
         power_failures: bool = False) -> None: ...
 
 class Project(Declaration, frozen=True):
@@ -1251,6 +1242,8 @@ class PumpSpec(Declaration, frozen=True):
         head]`.
     min_flow : volume flow in m3/s (more than 0); optional
         The least flow at which it may run steadily, at rated speed.
+    min_flow_time : time in s (more than 0); default `120 s`
+        How long it may run under `min_flow`, as in a start against a shut valve.
     max_flow : volume flow in m3/s (more than 0); optional
         The greatest flow at which it may run steadily, at rated speed.
     motor_power : power in W (more than 0); optional
@@ -1302,6 +1295,8 @@ class PumpSpec(Declaration, frozen=True):
     """
     min_flow: float | None = ...
     """The least flow at which it may run steadily, at rated speed. [m3/s]"""
+    min_flow_time: float = ...
+    """How long it may run under `min_flow`, as in a start against a shut valve. [s]"""
     max_flow: float | None = ...
     """The greatest flow at which it may run steadily, at rated speed. [m3/s]"""
     motor_power: float | None = ...
@@ -1314,7 +1309,8 @@ class PumpSpec(Declaration, frozen=True):
         motor_torque: TableLike | None = None, non_reverse: bool = False, water_curve: bool = False, stages: int = 1,
         double_suction: bool = False, specific_speed: float | str | None = None,
         npsh_required: TableLike | float | str | None = None, min_flow: float | str | None = None,
-        max_flow: float | str | None = None, motor_power: float | str | None = None) -> None: ...
+        min_flow_time: float | str = 120.0, max_flow: float | str | None = None,
+        motor_power: float | str | None = None) -> None: ...
 
 class Reliability(Declaration, frozen=True):
     """A line's record of failures, and what each kind of failure stops."""
@@ -1374,6 +1370,8 @@ class Scenario(Declaration, frozen=True):
         Pressures that regulating valves hold at the start, where they differ from normal running.
     events : list of Event or a dict of its keys; optional
         What happens, and when.
+    out_of_service : list of text; optional
+        Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper.
     description : text; optional
         A line for the report.
     occurrences : number (at least 0); optional
@@ -1410,6 +1408,8 @@ class Scenario(Declaration, frozen=True):
     """Pressures that regulating valves hold at the start, where they differ from normal running. [Pa gauge]"""
     events: tuple[Event, ...] = ...
     """What happens, and when."""
+    out_of_service: tuple[str, ...] = ...
+    """Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper."""
     description: str = ...
     """A line for the report."""
     occurrences: float | None = ...
@@ -1438,8 +1438,8 @@ class Scenario(Declaration, frozen=True):
     """Time between the rows of the histories; by default every step. Envelopes cover every step regardless. [s]"""
     def __init__(self, *, duration: float | str = 'auto', time_step: float | str | None = None,
         initial: Mapping[str, str | float] = ..., set_points: Mapping[str, float | str] = ...,
-        events: Sequence[Event | Keys] = ..., description: str = '', occurrences: float | str | None = None,
-        protections_may_act: bool = True, standing_pressure: float | str = 0.0,
+        events: Sequence[Event | Keys] = ..., out_of_service: Sequence[str] = ..., description: str = '',
+        occurrences: float | str | None = None, protections_may_act: bool = True, standing_pressure: float | str = 0.0,
         standing_pressures: Mapping[str, float | str] = ..., standing_levels: Mapping[str, float | str] = ...,
         empty: Literal['all'] | Sequence[str] = ..., cooled_for: float | str | None = None,
         unsteady_friction: bool = False, wave_speed_tolerance: float | str = 0.05,
@@ -1594,13 +1594,15 @@ class Station(Declaration, frozen=True):
     unit_bypass : True or False; default `False`
         Whether each of its pumps in series has a check valve round it, so that it can stand while the others run.
     discharge_valve : ValveSpec or a dict of its keys (diameter, loss_coefficient, kv, cv, characteristic,
-            rangeability, opening); optional
+            rangeability, opening, stroke_time); optional
         A valve after the check valve, against which its pumps can start. The bypass goes round it.
     min_suction : gauge pressure in Pa (at least -202650 Pa); optional
         A limit on the suction pressure, in steady flow and in transients.
     max_pressure : gauge pressure in Pa (more than 0); optional
         The rating of its pumps and piping, which is treated as an MAOP. By default that of the pipe that it
         feeds.
+    max_suction : gauge pressure in Pa (more than 0); optional
+        The rating of its suction side, where that differs from `max_pressure`.
     low_suction_trip : Trip or a dict of its keys (pressure, delay); optional
         Trips the station under this suction pressure.
     high_discharge_trip : Trip or a dict of its keys (pressure, delay); optional
@@ -1644,6 +1646,8 @@ class Station(Declaration, frozen=True):
     """The rating of its pumps and piping, which is treated as an MAOP. By default that of the pipe that it feeds.
     [Pa gauge]
     """
+    max_suction: float | None = ...
+    """The rating of its suction side, where that differs from `max_pressure`. [Pa gauge]"""
     low_suction_trip: Trip | None = ...
     """Trips the station under this suction pressure."""
     high_discharge_trip: Trip | None = ...
@@ -1664,11 +1668,11 @@ class Station(Declaration, frozen=True):
         arrangement: Literal['series', 'parallel'] = 'series', check_valve: CheckValveSpec | str | Keys = ...,
         bypass: CheckValveSpec | str | Keys = ..., unit_bypass: bool = False,
         discharge_valve: ValveSpec | Keys | None = None, min_suction: float | str | None = None,
-        max_pressure: float | str | None = None, low_suction_trip: Trip | Keys | None = None,
-        high_discharge_trip: Trip | Keys | None = None, trips_with: Mapping[str, float | str] = ...,
-        control: StationControl | Keys | None = None, heat_to: float | str | None = None,
-        heater_power: float | str | None = None, drag_reducer: DragReducer | Keys | None = None,
-        devices: Mapping[str, Device | Keys] = ...) -> None: ...
+        max_pressure: float | str | None = None, max_suction: float | str | None = None,
+        low_suction_trip: Trip | Keys | None = None, high_discharge_trip: Trip | Keys | None = None,
+        trips_with: Mapping[str, float | str] = ..., control: StationControl | Keys | None = None,
+        heat_to: float | str | None = None, heater_power: float | str | None = None,
+        drag_reducer: DragReducer | Keys | None = None, devices: Mapping[str, Device | Keys] = ...) -> None: ...
 
 class Support(Declaration, frozen=True):
     """A spring and a dashpot side by side, between the span and firm ground."""
@@ -2520,6 +2524,8 @@ class ValveSpec(Capacity, frozen=True):
     """R in the equal-percentage law, area = R^(opening − 1)."""
     opening: float = ...
     """Its opening in the steady state."""
+    stroke_time: float | None = ...
+    """The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long. [s]"""
 
 class Viscometer(Plastic, frozen=True):
     """A waxy Bingham oil that remembers how hot it has been.
@@ -2753,16 +2759,21 @@ class Interlock(Protection, frozen=True):
         The pump or station whose trip sets it off, or the valve whose closing does.
     opening : number (more than 0, at most 1); default `0.9`
         Of a valve that is told to close: the opening under which it sets the interlock off.
+    fails_open : True or False; default `False`
+        Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would.
     """
     type: Literal['interlock'] = ...
     after: str
     """The pump or station whose trip sets it off, or the valve whose closing does."""
     opening: float = ...
     """Of a valve that is told to close: the opening under which it sets the interlock off."""
+    fails_open: bool = ...
+    """Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would."""
     def __init__(self, *, device: str,
         action: Literal['close', 'open', 'start', 'stop', 'trip', 'switch_off', 'set', 'reset', 'fail_open', 'fail_shut', 'burst'] = 'trip',
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
-        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9) -> None: ...
+        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9,
+        fails_open: bool = False) -> None: ...
 
 class Leak(SideDevice, frozen=True):
     """A hole in the line, which an event bursts or which is open from the start.
@@ -2820,6 +2831,19 @@ class LineLossCurve(_OnLine, LossCurveSpec, frozen=True):
 class LinePump(_OnLine, PumpSpec, frozen=True):
     """A lone pump in the line, with no check valve or bypass."""
     type: Literal['pump'] = ...
+
+class Outlet(RegulatingValveSpec, frozen=True):
+    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
+    pressure: float
+    """It stays fixed. [Pa gauge]"""
+    control: Literal['back_pressure'] | None = ...
+    """Adds a valve that holds whatever pressure keeps the line full."""
+    margin: float = ...
+    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
+    set_pressure: float | None = ...
+    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
+    flow: float | None = ...
+    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
 
 class PressureReducingValveSpec(RegulatingValveSpec, frozen=True):
     """A pressure reducing valve without a place in the network."""
@@ -3150,6 +3174,8 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         head]`.
     min_flow : volume flow in m3/s (more than 0); optional
         The least flow at which it may run steadily, at rated speed.
+    min_flow_time : time in s (more than 0); default `120 s`
+        How long it may run under `min_flow`, as in a start against a shut valve.
     max_flow : volume flow in m3/s (more than 0); optional
         The greatest flow at which it may run steadily, at rated speed.
     motor_power : power in W (more than 0); optional
@@ -3172,7 +3198,7 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         running: bool = True, motor_torque: TableLike | None = None, non_reverse: bool = False,
         water_curve: bool = False, stages: int = 1, double_suction: bool = False,
         specific_speed: float | str | None = None, npsh_required: TableLike | float | str | None = None,
-        min_flow: float | str | None = None, max_flow: float | str | None = None,
+        min_flow: float | str | None = None, min_flow_time: float | str = 120.0, max_flow: float | str | None = None,
         motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | str | Keys = False) -> None: ...
 
 class RuptureDisc(ReliefOutlet, frozen=True):
@@ -3409,12 +3435,14 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
         R in the equal-percentage law, area = R^(opening − 1).
     opening : number (at least 0, at most 1); default `1`
         Its opening in the steady state.
+    stroke_time : time in s (more than 0); optional
+        The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long.
     """
     type: Literal['valve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['valve'] = 'valve', diameter: float | str | None = None,
         loss_coefficient: float | str | None = None, kv: float | str | None = None, cv: float | str | None = None,
         characteristic: TableLike | Literal['linear', 'equal_percentage', 'butterfly', 'gate', 'ball', 'globe'] = 'linear',
-        rangeability: float | str = 50.0, opening: float | str = 1.0) -> None: ...
+        rangeability: float | str = 50.0, opening: float | str = 1.0, stroke_time: float | str | None = None) -> None: ...
 
 class BackPressureValve(BackPressureValveSpec, RegulatingValve, frozen=True):
     """A valve at a line's outlet, or on a descent, that throttles to keep the pipes upstream above vapour pressure.

@@ -11,7 +11,7 @@ from network.cycle import Cycle, cycle_of
 from network.declare.base import Declaration, Name
 from network.declare.quantities import Position
 from network.declare.table import Table
-from network.equipment import Device
+from network.equipment import Device, SideDevice
 from network.errors import InputError, unknown
 from network.graph import Network, Steps, reached
 from network.node import is_reservoir
@@ -102,6 +102,16 @@ class Model:
         """The pipes of a `line` before each of its `stations`, and those after the last."""
         before = [each.pipes for each in self.stations.values()]
         return [*before, self.line_pipes[sum(map(len, before)) :]]
+
+    @cached_property
+    def controllers(self) -> dict[str, PressureController]:
+        return {name: each for name, each in self.controls.items() if isinstance(each, PressureController)}
+
+    @cached_property
+    def protections(self) -> list[str]:
+        """The controls and the side devices, each of which can be out of service."""
+        beside = (name for name, each in self.devices.items() if isinstance(each, SideDevice))
+        return [*self.controls, *(name for name in beside if not isinstance(self.devices[name], Leak))]
 
     @cached_property
     def cycles(self) -> dict[str, Cycle]:
@@ -356,5 +366,7 @@ class Model:
             for device in self.members(control.after, "after"):
                 if cause not in self.behaviours[device].traits.actions:
                     raise InputError(f"'{device}' cannot {cause}" + " or close" * (device == control.after), ("after",))
-            if cause == "trip" and "opening" in control.model_fields_set:
-                raise InputError("goes with a valve in `after`", ("opening",))
+            for key in sorted(control.model_fields_set & {"opening", "fails_open"}) if cause == "trip" else ():
+                raise InputError("goes with a valve in `after`", (key,))
+            if control.fails_open and "opening" in control.model_fields_set:
+                raise InputError("goes with a valve that closes, and not with `fails_open`", ("opening",))

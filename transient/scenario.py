@@ -26,6 +26,8 @@ class Scenario(Declaration):
     """Pressures that regulating valves hold at the start, where they differ from normal running."""
     events: tuple[Event, ...] = ()
     """What happens, and when."""
+    out_of_service: tuple[Name, ...] = ()
+    """Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper."""
     description: str = ""
     """A line for the report."""
     occurrences: NonNegative | None = None
@@ -50,7 +52,7 @@ class Scenario(Declaration):
     record_interval: Duration | None = None
     """Time between the rows of the histories; by default every step. Envelopes cover every step regardless."""
 
-    @field_validator("initial", "events", mode="before")
+    @field_validator("initial", "events", "out_of_service", mode="before")
     @classmethod
     def _may_be_empty(cls, value: Any, info: Any) -> Any:
         return cls.model_fields[info.field_name].default if value is None else value

@@ -88,7 +88,7 @@ def _changed_devices(model: Model, kin: Model) -> list[str] | None:
         return None
     if list(ours.links) != list(theirs.links) or list(ours.nodes) != list(theirs.nodes):
         return None
-    if any(getattr(model, key) != getattr(kin, key) for key in ("controls", "groups", "through", "shut_offs")):
+    if any(getattr(model, key) != getattr(kin, key) for key in ("controllers", "groups", "through", "shut_offs")):
         return None
     names = [name for name, keys in ours.devices.items() if keys is not theirs.devices[name] != keys]
     for name in names:
@@ -120,8 +120,7 @@ def _solve(
             fields = model.behaviours[name].set_point
             assert fields is not None
             steady.prepared[name].record[fields.moved] = pressure
-        controls = model.controls.items()
-        return [_regulator(model, name, c, steady) for name, c in controls if isinstance(c, PressureController)]
+        return [_regulator(model, name, each, steady) for name, each in model.controllers.items()]
 
     cooled = None if cooled_for is None else (steady_state(model).fill, cooled_for)
     steady = solve(model.network, settings, regulators, standing, cooled)

@@ -18,7 +18,7 @@ from devices.valves.check_valve import CheckValveSpec
 from network.constants import GRAVITY
 from network.declare import units
 from network.declare.base import TABLE_OR_VALUE, Declaration, Either
-from network.declare.quantities import Length, PositiveFlow, Quantity, resolved
+from network.declare.quantities import Duration, Length, PositiveFlow, Quantity, resolved
 from network.declare.table import Column, Columns, Table
 from network.equipment import InlineDevice, PreparedDevice, Site
 from network.errors import InputError
@@ -99,6 +99,8 @@ class PumpSpec(Declaration):
     """The least net positive suction head at rated speed, with any margin: one value, or a table of `[flow, head]`."""
     min_flow: PositiveFlow | None = None
     """The least flow at which it may run steadily, at rated speed."""
+    min_flow_time: Duration = 120.0
+    """How long it may run under `min_flow`, as in a start against a shut valve."""
     max_flow: PositiveFlow | None = None
     """The greatest flow at which it may run steadily, at rated speed."""
     motor_power: Annotated[float, Quantity(units.POWER, above=0)] | None = None
@@ -108,6 +110,8 @@ class PumpSpec(Declaration):
     def _sound_limits(self) -> Self:
         if self.min_flow and self.max_flow and self.min_flow >= self.max_flow:
             raise InputError("must be below max_flow", ("min_flow",))
+        if "min_flow_time" in self.model_fields_set and self.min_flow is None:
+            raise InputError("goes with `min_flow`", ("min_flow_time",))
         if self.motor_power and self.efficiency is None and self.power is None:
             raise InputError("needs the pump's `efficiency`, on which its power depends", ("motor_power",))
         if isinstance(table := self.npsh_required, Table) and (table.rows[0, 0] < 0 or table.rows[:, 1].min() <= 0):
@@ -252,6 +256,9 @@ class PumpBehaviour(Behaviour):
             Output("pump_min_flow", "min_flow", "m3/s", "least allowed flow at rated speed", history=False),
             Output("pump_max_flow", "max_flow", "m3/s", "greatest allowed flow at rated speed", history=False),
             Output("motor_power", "motor_power", "W", "greatest allowed shaft power", history=False),
+            Output("low_flow_max", "starved_max", "s", "longest time under its least flow", history=False),
+            Output("low_flow_allowed", "min_flow_time", "s", "time allowed under its least flow", history=False),
+            Output("low_flow_time", "starved_time", "s", "end of that time", history=False),
             Output("npsh_available", "npsh_available", "m", "NPSH available at its least margin", history=False),
             Output("npsh_required", "npsh_required", "m", "NPSH required at its least margin", history=False),
             Output("npsh_time", "npsh_time", "s", "time of the least NPSH margin", history=False),
@@ -268,6 +275,7 @@ class PumpBehaviour(Behaviour):
         },
         limits=(
             DeviceLimit("npsh", "npsh_available", "npsh_required", "npsh_time", upper=False, in_steady=False),
+            DeviceLimit("min_flow_time", "low_flow_max", "low_flow_allowed", "low_flow_time", in_steady=False),
             DeviceLimit(
                 "pump_reversal",
                 "reversal_max",
@@ -318,6 +326,7 @@ class PumpBehaviour(Behaviour):
     def _limits(self, site: Site) -> dict[str, Any]:
         keys = self.keys
         values = {key: getattr(keys, key) or math.nan for key in ("min_flow", "max_flow", "motor_power")}
+        values["min_flow_time"] = keys.min_flow_time if keys.min_flow else math.nan
         values["reversal_allowed"] = _FAR_REVERSE if (specific_speed_of(keys) or 0.0) > _MOST_MODELLED else math.nan
         if rows := self.npsh_rows:
             pieces = npsh_pieces(*np.array(rows).T)

@@ -16,6 +16,7 @@ _SMALL_TURN = 0.01  # rad; up to this, four terms of the arctangent's series are
 _TINY = 1e-7  # of the speed and the flow; its square is round-off
 _NO_FLOW = 1e-13  # of the speed
 _HEAVY = 0.02  # of its run-down; in a shorter step, a rotor has only one speed that fits
+_HEATING = 0.5  # of its running speed; a slower pump takes under an eighth of the power
 _ROUND_OFF = 1e-7  # m; it must not move the time of an extreme
 
 # Speeds, flows and torques are fractions of their rated values.
@@ -33,6 +34,7 @@ _RECORD = record(
     ratchet=np.bool_,
     # What it is judged against, in SI. NaN stands for no limit.
     min_flow=float,
+    min_flow_time=float,
     max_flow=float,
     motor_power=float,
     reversal_allowed=float,
@@ -49,6 +51,9 @@ _RECORD = record(
     npsh_time=float,
     reversal=float,  # the greatest reverse flow or speed
     reversal_time=float,
+    starved=float,  # s for which it has run under its least flow, less the time since then
+    starved_max=float,
+    starved_time=float,
     # The last answers, from which the next are found sooner.
     row=np.int64,
     near_angle=float,
@@ -173,7 +178,7 @@ def _residual(me: Any, port: Any) -> None:
 
 @hot
 def _watch(me: Any, port: Any) -> None:
-    """Keep how far it has gone into reverse, and its worst suction while the motor drives it.
+    """Keep how far it has gone into reverse; and while the motor drives it, its worst suction and its lack of flow.
 
     NPSHa = (p − p_v)/(ρ g) at its suction node, against α² NPSHr(Q/α).
     """
@@ -182,6 +187,11 @@ def _watch(me: Any, port: Any) -> None:
     reversal = max(-me.flow, -me.speed)
     if reversal > me.reversal:
         me.reversal, me.reversal_time = reversal, port.time
+    is_hot = port.drive != COASTING and me.speed > _HEATING * me.running_speed
+    is_hot = is_hot and me.flow * me.rated_flow < me.speed * me.min_flow
+    me.starved = me.starved + port.dt if is_hot else max(me.starved - port.dt, 0.0)
+    if me.starved > me.starved_max:
+        me.starved_max, me.starved_time = me.starved, port.time
     if me.npsh_rows and port.drive != COASTING and me.speed > 0:
         available = (port.p_from - me.vapour_pressure) / (port.density * GRAVITY)
         required = me.speed**2 * look_up(me.npsh, me.npsh_rows, me.flow * me.rated_flow / me.speed)[0]

@@ -11,7 +11,7 @@ from devices.valves.capacity import SHUT, Capacity, bore_resistance, open_resist
 from devices.valves.typical import LOSSES, ValveKind, added_losses
 from network.compiled import record
 from network.declare.base import TABLE_OR_VALUE
-from network.declare.quantities import Fraction, Quantity
+from network.declare.quantities import Duration, Fraction, Quantity
 from network.declare.table import Array, Column, Columns, Table
 from network.equipment import InlineDevice, PreparedDevice, Site
 from network.errors import InputError
@@ -58,6 +58,8 @@ class ValveSpec(Capacity):
     """R in the equal-percentage law, area = R^(opening − 1)."""
     opening: Fraction = 1.0
     """Its opening in the steady state."""
+    stroke_time: Duration | None = None
+    """The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -162,4 +164,5 @@ class ValveBehaviour(Behaviour):
         return [assumption("typical_valve_curve", name, text, kind=str(kind))]
 
     def orders(self, command: Command) -> list[Order]:
-        return valve_orders(command)
+        is_open = command.over is None and command.schedule is None
+        return valve_orders(command._replace(over=self.keys.stroke_time) if is_open else command)

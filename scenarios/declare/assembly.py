@@ -22,6 +22,7 @@ from scenarios.declare.case import CaseSpec, derived, scenarios_of
 from scenarios.declare.display import stating_in
 from scenarios.declare.doubts import doubts_in
 from scenarios.declare.line.expand import Parts, expand, place_in_line
+from scenarios.declare.line.line import stations_of
 from scenarios.readers.epanet.additions import add_valves, follow_elevations, follow_pumps, make_orifices
 from scenarios.readers.epanet.supply import import_network, supply
 from transient.logic.controls import Interlock
@@ -85,8 +86,21 @@ def _check_throttled(case: CaseSpec, model: Model, scenario: Scenario) -> None:
             moved.add(name)
 
 
+def _check_out_of_service(case: CaseSpec, model: Model, scenario: Scenario) -> None:
+    """A device of size 0 is not in the model, but may be named."""
+    stations = stations_of(case.line) if case.line and scenario.out_of_service else {}
+    declared = {*case.devices, *(f"{name}.{key}" for name, each in stations.items() for key in each.devices)}
+    for index, name in enumerate(scenario.out_of_service):
+        if name in model.devices and name not in model.protections:
+            cause = f"'{name}' is no control or side device; give it a state under `initial`, or an event"
+            raise InputError(cause, ("out_of_service", index))
+        if name not in model.protections and name not in declared:
+            raise InputError(unknown("control or side device", name, model.protections), ("out_of_service", index))
+
+
 def _check_scenario(case: CaseSpec, model: Model, scenario: Scenario) -> None:
     model.check(scenario)
+    _check_out_of_service(case, model, scenario)
     _check_throttled(case, model, scenario)
     model.check_moves(scenario)
 

@@ -28,6 +28,7 @@ TITLES = {
     "protection": "Unplanned trip",
     "npsh": "Net positive suction head",
     "min_flow": "Least pump flow",
+    "min_flow_time": "Time under least flow",
     "max_flow": "Greatest pump flow",
     "motor_power": "Motor power",
     "damper_stop": "Damper's outer stop",

@@ -130,6 +130,7 @@ def place(
         export_units,
         designs=True,
         as_given=as_given,
+        places=True,
     )
 
 

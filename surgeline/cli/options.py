@@ -36,7 +36,8 @@ Scheduler = Annotated[
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead of the local cores."),
 ]
 AsGiven = Annotated[
-    bool, typer.Option("--as-given", help="Take every figure as it is given or guessed: `tolerances: none`.")
+    bool,
+    typer.Option("--as-given", help="Take every figure as it is given or guessed, and place for no accidents."),
 ]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 

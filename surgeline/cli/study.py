@@ -23,12 +23,13 @@ def run_study(
     *,
     designs: bool = False,
     as_given: bool = False,
+    places: bool = False,
 ) -> bool:
     """`study` takes a case and `progress`. Tells whether its limits hold."""
     case, folder = load(file), results_path(file, out)
     check_format(export, export_units)
     if as_given:
-        case = case.updated({"tolerances": "none"})
+        case = case.updated({"tolerances": "none"} | ({"placement.procedure.accidents": False} if places else {}))
     if designs:
         spare_input(case, folder)
     with results_folder(folder, designs) as scratch, terminal.progress() as progress:

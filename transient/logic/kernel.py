@@ -40,7 +40,8 @@ ORDER = record(
 SET_POINT = record(time=float, over=float, until=float, target=float, moved=np.intp, in_force=np.intp, origin=float)
 # A sensor is on the safe side while sign × (pressure − set point) is positive.
 SENSOR = record(node=np.int64, set_point=float, sign=float)
-# Watches a sensor or, if `sensor` is −1, the `members` between its bounds: for a trip, or for closing under `opening`.
+# Watches a sensor or, if `sensor` is −1, the `members` between its bounds: for a trip, for closing under `opening`, or
+# for a valve that `fails_open`.
 SWITCH = record(
     sensor=np.int64,
     first_member=np.int64,
@@ -48,6 +49,7 @@ SWITCH = record(
     first_order=np.int64,
     last_order=np.int64,
     opening=float,
+    fails_open=np.bool_,
     delay=float,
     since=float,
 )
@@ -165,6 +167,12 @@ def _alarmed_since(logic: Any, switch: Any, nodes: Any, ports: Any, time: float)
     """When the switch's condition began to hold, or infinity."""
     if switch.sensor >= 0:
         return min(switch.since, time) if _error(logic.sensors[switch.sensor], nodes) < 0 else math.inf
+    if switch.fails_open:
+        for at in range(switch.first_member, switch.last_member):
+            actuator = logic.actuators[logic.members[at]]
+            if ports[actuator.port].drive == FAILED and actuator.target > 0:
+                return min(switch.since, time)
+        return math.inf
     if switch.opening > 0:
         for at in range(switch.first_member, switch.last_member):
             actuator = logic.actuators[logic.members[at]]

@@ -23,7 +23,8 @@ def _why(model: Model, control: Protection) -> str:
     if isinstance(control, PressureSwitch):
         cause = f"{'high' if control.below is None else 'low'} pressure at {control.node}"
     if isinstance(control, Interlock):
-        cause = f"{control.after} {'is closing' if model.is_valve(control.after) else 'has tripped'}"
+        fate = "is closing" if model.is_valve(control.after) else "has tripped"
+        cause = f"{control.after} {'has failed open' if control.fails_open else fate}"
     return f"{cause}: {control.device} {action_note(control).text}"
 
 

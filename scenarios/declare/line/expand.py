@@ -1,5 +1,6 @@
 """Expand a `line` into nodes, pipes, devices and controls."""
 
+import math
 from bisect import bisect
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from devices.base import behaviour
 from devices.pumps.pump import Pump
 from devices.relief.outlet import Outlet as ReliefOutlet
 from devices.valves.back_pressure import BackPressureValve
+from devices.valves.capacity import Capacity
 from devices.valves.check_valve import CheckValve
 from devices.valves.flow_control import FlowControlValve
 from devices.valves.pressure_sustaining import PressureSustainingValve
@@ -200,10 +202,12 @@ def _add_station(parts: Parts, name: str, station: Station, bare: Container[str]
     assert station.pump is not None
     suction, discharge = parts.stations[name].nodes
     least, most = station.min_suction, station.max_pressure
-    if least is not None and most is not None and least >= most:
-        raise InputError("must be above min_suction", ("stations", name, "max_pressure"))
+    for key in ("max_suction", "max_pressure"):
+        if least is not None and least >= (getattr(station, key) or math.inf):
+            raise InputError("must be above min_suction", ("stations", name, key))
     level = parts.nodes[discharge].replace(max_pressure=most) if most else parts.nodes[discharge]
-    parts.nodes[suction] = level.replace(min_pressure=least, **_heater(name, station))
+    rating = {"max_pressure": station.max_suction} if station.max_suction else {}
+    parts.nodes[suction] = level.replace(min_pressure=least, **rating, **_heater(name, station))
     parts.nodes[discharge] = level.replace(drag_reducer=station.drag_reducer)
     pumps = parts.groups[name] = pump_names(name, station)
     valves = station_valves(name, station)
@@ -281,17 +285,19 @@ def _place_station(parts: Parts, name: str, stop: _Stop, before: tuple[str, ...]
 def _add_outlet(parts: Parts, outlet: Outlet, end: _Stop, pipes: tuple[str, ...]) -> str:
     """Its valves, which keep these `pipes` full. Gives the node that is the terminal."""
     names, node = outlet_valves(outlet), end.downstream
+    least = outlet.pressure if outlet.set_pressure is None else outlet.set_pressure
     for name, after in zip(names, [*(f"{name}.upstream" for name in names[1:]), "outlet"], strict=False):
         parts.nodes[after] = Node(elevation=parts.nodes[node].elevation)
         _place_station(parts, name, end._replace(upstream=node, downstream=after), parts.line_pipes)
-        keys: dict[str, Any] = {"from_": node, "to": after}
+        sized = RegulatingValveSpec.model_fields.keys() - (Capacity.model_fields.keys() if name != names[0] else set())
+        keys = {key: each for key, each in given_keys(outlet).items() if key in sized} | {"from_": node, "to": after}
         if name == DELIVERY:
             parts.devices[name] = FlowControlValve.read(keys | {"set_flow": outlet.flow})
         elif outlet.control:
             keys |= {} if outlet.set_pressure is None else {"set_pressure": outlet.set_pressure}
             parts.devices[name] = BackPressureValve(keeps_full=pipes, margin=outlet.margin, **keys)
         else:
-            parts.devices[name] = PressureSustainingValve.read(keys | {"set_pressure": outlet.set_pressure})
+            parts.devices[name] = PressureSustainingValve.read(keys | {"set_pressure": least})
         node = after
     return node
 

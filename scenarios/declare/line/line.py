@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from devices.valves.regulating import RegulatingValveSpec
 from network.declare import units
 from network.declare.base import Declaration, Either, Name, given_keys
 from network.declare.quantities import (
@@ -46,8 +47,8 @@ class Inlet(Declaration):
     """Of the oil that enters; by default the fluid's."""
 
 
-class Outlet(Declaration):
-    """The terminal."""
+class Outlet(RegulatingValveSpec):
+    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
 
     pressure: Pressure
     """It stays fixed."""
@@ -253,5 +254,6 @@ def valves_of(line: Line) -> dict[str, LineValve]:
 
 def outlet_valves(outlet: Outlet) -> list[str]:
     """Their names, in the order of the flow."""
-    holds = outlet.control is not None or outlet.set_pressure is not None
+    has_valve = any(getattr(outlet, key) is not None for key in RegulatingValveSpec.model_fields)
+    holds = outlet.control is not None or outlet.set_pressure is not None or (has_valve and outlet.flow is None)
     return [BACK_PRESSURE] * holds + [DELIVERY] * (outlet.flow is not None)

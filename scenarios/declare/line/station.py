@@ -75,6 +75,8 @@ class Station(Declaration):
     """A limit on the suction pressure, in steady flow and in transients."""
     max_pressure: PositivePressure | None = None
     """The rating of its pumps and piping, which is treated as an MAOP. By default that of the pipe that it feeds."""
+    max_suction: PositivePressure | None = None
+    """The rating of its suction side, where that differs from `max_pressure`."""
     low_suction_trip: Trip | None = None
     """Trips the station under this suction pressure."""
     high_discharge_trip: Trip | None = None

@@ -27,7 +27,6 @@ from devices.valves.valve import Valve
 from network.constants import ATMOSPHERE
 from network.errors import InputError
 from scenarios.declare.case import CaseSpec
-from scenarios.declare.line.line import outlet_valves
 from scenarios.evaluation.builds.uncertain import Element, Part, Uncertain, between, grouped, together, without
 from transient.logic.controls import PressureSwitch
 from transient.model import Model
@@ -262,18 +261,12 @@ def _atmosphere(model: Model) -> Iterator[Uncertain]:
         )
 
 
-def _has_no_key(case: CaseSpec, name: str) -> bool:
-    """A line's delivery stands for a terminal, and takes no stroke time."""
-    return case.line is not None and name in outlet_valves(case.line.outlet)
-
-
-def _parts(guess: _Guess, case: CaseSpec, model: Model) -> Iterator[Part]:
+def _parts(guess: _Guess, model: Model) -> Iterator[Part]:
     makes: dict[object, str] = {}
     groups: dict[str, Mapping[str, Any]] = {"devices": model.devices, "controls": model.controls}
     for group, elements in groups.items():
         for name, element in elements.items():
-            is_open = isinstance(element, guess.applies_to) and not _has_no_key(case, name)
-            if is_open and (change := guess.change(name, element, model)):
+            if isinstance(element, guess.applies_to) and (change := guess.change(name, element, model)):
                 make = makes.setdefault(element.curve, name) if isinstance(element, Pump) else None
                 yield Part((group, name), make, change)
 
@@ -281,7 +274,7 @@ def _parts(guess: _Guess, case: CaseSpec, model: Model) -> Iterator[Part]:
 def guesses_in(case: CaseSpec, model: Model, taken: Mapping[Element, set[str]]) -> Iterator[Uncertain]:
     """Those of one kind move together, but for pumps of different makes."""
     for guess in _GUESSES:
-        for make, parts in grouped(without(_parts(guess, case, model), taken)):
+        for make, parts in grouped(without(_parts(guess, model), taken)):
             name, members = guess.name + f" of {make}" * bool(make), tuple(part.element[1] for part in parts)
             keys = {"question": guess.question, **guess.more}
             yield Uncertain(name, "guess", members, together(parts), guess.phrase, guess.span, **keys)

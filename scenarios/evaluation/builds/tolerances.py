@@ -15,6 +15,7 @@ from devices.tanks.feed_tank import FeedTank
 from devices.tanks.surge_tank import SurgeTank
 from devices.valves.check_valve import CheckValve
 from devices.valves.regulating import RegulatingValve
+from devices.valves.valve import Valve
 from network.declare import units
 from network.declare.table import Table
 from network.errors import InputError
@@ -50,6 +51,7 @@ _KEYS: dict[str, dict[Any, tuple[str, ...]]] = {
     },
     "stroke_time": {
         RegulatingValve | CheckValve | Outlet | PressureController: ("stroke_time", "opening_time", "closing_time"),
+        Valve: ("stroke_time",),
         Protection: ("delay", "over"),
     },
 }

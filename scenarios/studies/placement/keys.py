@@ -26,8 +26,10 @@ class Procedure(Declaration):
     """In shutdown, from each station to the next downstream. If negative, the last station goes first."""
     unit_delay: Duration | None = None
     """With fixed-speed pumps: between a station's units, where they start against a shut valve or just switch off."""
+    accidents: bool = True
+    """Whether the design must also survive each trip, and each valve that shuts or fails."""
     power_failures: bool = False
-    """Adds a trip of each station, and one of all together."""
+    """Without `accidents`: adds a trip of each station, and one of all together."""
 
 
 class Prices(Declaration):

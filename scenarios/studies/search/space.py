@@ -299,6 +299,9 @@ def without(case: CaseSpec, items: Sequence[Item]) -> CaseSpec:
         return {path: each for path, each in paths.items() if not f"{path}.".startswith(starts)}
 
     changes: dict[Place, Any] = {("tolerances",): rest(case.tolerances)} if isinstance(case.tolerances, dict) else {}
+    for name, each in case.scenarios.items():
+        idle = [one for one in each.out_of_service if ("devices", one) not in gone]
+        changes |= {("scenarios", name, "out_of_service"): idle} if each.out_of_service else {}
     for holder in {place[:-1] for place in gone}:
         changes[holder] = {name: each for name, each in value_at(case, holder).items() if (*holder, name) not in gone}
     return with_conditions(case, {name: rest(each) for name, each in conditions_of(case).items()}).updated(changes)
