@@ -368,5 +368,7 @@ class Model:
                     raise InputError(f"'{device}' cannot {cause}" + " or close" * (device == control.after), ("after",))
             for key in sorted(control.model_fields_set & {"opening", "fails_open"}) if cause == "trip" else ():
                 raise InputError("goes with a valve in `after`", (key,))
+            if control.any_pump and (cause == "close" or control.after not in self.groups):
+                raise InputError("goes with a station or a group of pumps in `after`", ("any_pump",))
             if control.fails_open and "opening" in control.model_fields_set:
                 raise InputError("goes with a valve that closes, and not with `fails_open`", ("opening",))

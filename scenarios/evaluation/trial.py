@@ -79,6 +79,10 @@ class Digest(NamedTuple):
     has_maop: bool
     """Whether any pipe or node has an upper limit of pressure."""
     rates_every_pipe: bool = True
+    acted: frozenset[str] = frozenset()
+    """The switches and interlocks that were set off."""
+    nodes: Mapping[str, tuple[float, float]] = {}
+    """The lowest and the highest pressure at each, if margins are wanted by section."""
 
 
 @dataclass(frozen=True)
@@ -236,7 +240,14 @@ def _digest(case: CaseSpec, name: str | None, outcome: Judged, scale: float) -> 
         tuple(warnings_in(outcome.sheet)),
         any(not np.isnan(result[name]).all() for name in ("maop", "node_maop") if name in result),
         not np.isnan(result["maop"]).any(),
+        frozenset(result["event_source"][result["event_kind"] == "protection"].tolist() if moving else ()),
     )
+
+
+def _at_nodes(result: Sheet) -> dict[str, tuple[float, float]]:
+    names = ("node_pressure_min", "node_pressure_max") if result.is_transient else ("pressure", "pressure")
+    extremes = zip(*(result[name].tolist() for name in names), strict=True)
+    return dict(zip(result["node"].tolist(), extremes, strict=True))
 
 
 def _with_final(margins: Mapping[str, Margins], final: Array | None) -> dict[str, Array]:
@@ -290,6 +301,7 @@ def attempt(
             scale = variant.scale or pressure_scale(outcome.sheet, case)
             digests.append(_digest(case, name, outcome, scale))
             if variant.by_section:
+                digests[-1] = digests[-1]._replace(nodes=_at_nodes(outcome.sheet))
                 own = _parts(case, outcome.sheet, digests[-1], scale)
                 parts |= {key: min(margin, parts.get(key, math.inf)) for key, margin in own.items()}
     except SolverError as error:

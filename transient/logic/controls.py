@@ -45,6 +45,8 @@ class Interlock(Protection):
     """The pump or station whose trip sets it off, or the valve whose closing does."""
     opening: Annotated[float, Quantity(above=0, most=1)] = 0.9
     """Of a valve that is told to close: the opening under which it sets the interlock off."""
+    any_pump: bool = False
+    """Whether the trip of one of a station's pumps is enough to set it off."""
     fails_open: bool = False
     """Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would."""
 

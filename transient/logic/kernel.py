@@ -50,6 +50,7 @@ SWITCH = record(
     last_order=np.int64,
     opening=float,
     fails_open=np.bool_,
+    any_pump=np.bool_,
     delay=float,
     since=float,
 )
@@ -185,13 +186,13 @@ def _alarmed_since(logic: Any, switch: Any, nodes: Any, ports: Any, time: float)
     tripped = stopped = -math.inf
     for at in range(switch.first_member, switch.last_member):
         actuator = logic.actuators[logic.members[at]]
-        if actuator.target > 0:
-            return math.inf
         port = ports[actuator.port]
         if port.drive == COASTING and not actuator.is_planned:
+            if switch.any_pump:
+                return min(switch.since, port.since)
             tripped = max(tripped, port.since)
         else:
-            stopped = max(stopped, port.since)
+            stopped = math.inf if actuator.target > 0 else max(stopped, port.since)
     return tripped if tripped >= stopped else math.inf
 
 

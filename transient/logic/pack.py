@@ -91,8 +91,8 @@ class _Packer:
         if isinstance(control, Interlock):
             members, opening = self.group(control.after), control.opening * self.model.is_valve(control.after)
         self.triggered += [] if name in self.idle else self.to_devices(control)
-        fails_open = isinstance(control, Interlock) and control.fails_open
-        return sensor, *members, first, len(self.triggered), opening, fails_open, control.delay, math.inf
+        causes = (control.fails_open, control.any_pump) if isinstance(control, Interlock) else (False, False)
+        return sensor, *members, first, len(self.triggered), opening, *causes, control.delay, math.inf
 
     def controller(self, name: str, pid: PressureController) -> tuple[Any, ...]:
         first, output, steady = len(self.sensors), self.steady.outputs[name], self.steady

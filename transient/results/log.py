@@ -24,7 +24,7 @@ def _why(model: Model, control: Protection) -> str:
         cause = f"{'high' if control.below is None else 'low'} pressure at {control.node}"
     if isinstance(control, Interlock):
         fate = "is closing" if model.is_valve(control.after) else "has tripped"
-        cause = f"{control.after} {'has failed open' if control.fails_open else fate}"
+        cause = f"{'a pump of ' * control.any_pump}{control.after} {'has failed open' if control.fails_open else fate}"
     return f"{cause}: {control.device} {action_note(control).text}"
 
 

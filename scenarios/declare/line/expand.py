@@ -282,6 +282,16 @@ def _place_station(parts: Parts, name: str, stop: _Stop, before: tuple[str, ...]
     parts.stations[name] = LineStation(stop.chainage, stop.upstream, stop.downstream, before[taken:])
 
 
+def _add_shut_off(parts: Parts, name: str, spec: ValveSpec | None) -> None:
+    """After the regulating valve of this name."""
+    if spec:
+        placed, valve, node = parts.stations[name], f"{name}.shut_off", f"{name}.outlet"
+        parts.nodes[node] = parts.nodes[placed.downstream]
+        parts.devices[name] = parts.devices[name].model_copy(update={"to": node})
+        parts.devices[valve] = Valve(from_=node, to=placed.downstream, **given_keys(spec))
+        parts.stations[name] = placed._replace(valves=(valve,), inner=(node,))
+
+
 def _add_outlet(parts: Parts, outlet: Outlet, end: _Stop, pipes: tuple[str, ...]) -> str:
     """Its valves, which keep these `pipes` full. Gives the node that is the terminal."""
     names, node = outlet_valves(outlet), end.downstream
@@ -298,6 +308,7 @@ def _add_outlet(parts: Parts, outlet: Outlet, end: _Stop, pipes: tuple[str, ...]
             parts.devices[name] = BackPressureValve(keeps_full=pipes, margin=outlet.margin, **keys)
         else:
             parts.devices[name] = PressureSustainingValve.read(keys | {"set_pressure": least})
+        _add_shut_off(parts, name, outlet.shut_off if name == names[-1] else None)
         node = after
     return node
 
@@ -325,6 +336,7 @@ def expand(line: Line, cuts: Iterable[float] = (), fluid: Fluid | None = None) -
             _add_logic(parts, stop.name, stations[stop.name])
         elif stop.name in valves:
             parts.devices[stop.name] = installed(valves[stop.name], stop.upstream, stop.downstream, pipes[since:index])
+            _add_shut_off(parts, stop.name, getattr(valves[stop.name], "shut_off", None))
             since = index if isinstance(valves[stop.name], RegulatingValveSpec) else since
     _add_pipes(parts, line, stops, batch)
     parts.line_pipes = tuple(parts.pipes)

@@ -23,7 +23,7 @@ from network.notes import stated
 from network.piping.pipe import PipeSpec, Route
 from scenarios.declare.line.station import Station, is_overridden, with_defaults
 from scenarios.declare.line.throughput import Throughput
-from scenarios.declare.line.valves import AnyLineValve, LineBackPressureValve, LineValve, ReducingStation
+from scenarios.declare.line.valves import AnyLineValve, LineBackPressureValve, LineValve, ReducingStation, WithShutOff
 
 SAME_PLACE = 1e-3  # m
 BACK_PRESSURE, DELIVERY = "back_pressure", "delivery"  # the names of the outlet's valves
@@ -47,7 +47,7 @@ class Inlet(Declaration):
     """Of the oil that enters; by default the fluid's."""
 
 
-class Outlet(RegulatingValveSpec):
+class Outlet(WithShutOff, RegulatingValveSpec):
     """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
 
     pressure: Pressure
@@ -254,6 +254,6 @@ def valves_of(line: Line) -> dict[str, LineValve]:
 
 def outlet_valves(outlet: Outlet) -> list[str]:
     """Their names, in the order of the flow."""
-    has_valve = any(getattr(outlet, key) is not None for key in RegulatingValveSpec.model_fields)
+    has_valve = any(getattr(outlet, key) is not None for key in (*RegulatingValveSpec.model_fields, "shut_off"))
     holds = outlet.control is not None or outlet.set_pressure is not None or (has_valve and outlet.flow is None)
     return [BACK_PRESSURE] * holds + [DELIVERY] * (outlet.flow is not None)

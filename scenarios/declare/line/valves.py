@@ -25,6 +25,13 @@ class _OnLine(Declaration):
     """Its chainage."""
 
 
+class WithShutOff(Declaration):
+    """What a regulating valve of a line may have beside it."""
+
+    shut_off: ValveSpec | None = None
+    """A valve just after it, `NAME.shut_off`, with which a protection can stop the flow if it fails open."""
+
+
 class BlockValve(_OnLine, ValveSpec):
     """A valve in the line."""
 
@@ -39,25 +46,25 @@ class LineCheckValve(_OnLine, CheckValveSpec):
     _takes_text = False
 
 
-class LineReducingValve(_OnLine, PressureReducingValveSpec):
+class LineReducingValve(_OnLine, WithShutOff, PressureReducingValveSpec):
     """A pressure reducing valve in the line."""
 
     type: Literal["pressure_reducing_valve"] = "pressure_reducing_valve"
 
 
-class LineSustainingValve(_OnLine, PressureSustainingValveSpec):
+class LineSustainingValve(_OnLine, WithShutOff, PressureSustainingValveSpec):
     """A pressure sustaining valve in the line."""
 
     type: Literal["pressure_sustaining_valve"] = "pressure_sustaining_valve"
 
 
-class LineFlowControlValve(_OnLine, FlowControlValveSpec):
+class LineFlowControlValve(_OnLine, WithShutOff, FlowControlValveSpec):
     """A flow control valve in the line."""
 
     type: Literal["flow_control_valve"] = "flow_control_valve"
 
 
-class LineBackPressureValve(_OnLine, BackPressureValveSpec):
+class LineBackPressureValve(_OnLine, WithShutOff, BackPressureValveSpec):
     """A valve in the line that keeps it full, as far back as the last regulating valve."""
 
     type: Literal["back_pressure_valve"] = "back_pressure_valve"
@@ -75,7 +82,7 @@ class LinePump(_OnLine, PumpSpec):
     type: Literal["pump"] = "pump"
 
 
-class ReducingStation(RegulatingValveSpec):
+class ReducingStation(WithShutOff, RegulatingValveSpec):
     """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
 
     Under `reducing_station` it holds the defaults for all of them.
@@ -104,6 +111,6 @@ AnyLineValve = Annotated[LineValve, OneOf("type", *get_args(LineValve), default=
 
 def installed(valve: LineValve, upstream: str, downstream: str, pipes: tuple[str, ...]) -> Device:
     """The device between its nodes. `pipes` are those that lead to it from the last regulating valve."""
-    keys = {key: value for key, value in given_keys(valve).items() if key != "at"}
+    keys = {key: value for key, value in given_keys(valve).items() if key not in ("at", "shut_off")}
     more = {"keeps_full": pipes} if isinstance(valve, LineBackPressureValve) else {}
     return _KINDS[valve.type].read({"from_": upstream, "to": downstream} | keys | more)

@@ -1,7 +1,7 @@
 """A placement problem: which stations may move, where to, and under which conditions."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -59,6 +59,8 @@ class Measure(NamedTuple):
     changes: Mapping[Any, Any]
     """As for `Case.updated`."""
     kind: Literal["setting", "equipment", "hardware"] = "setting"
+    layout: Layout | None = None
+    """For which it was chosen, if it may not suit another."""
 
 
 def worded(code: str, wording: str, /, **figures: Figure | str) -> Note:
@@ -74,6 +76,15 @@ def listing(wording: str, items: Sequence[Figures]) -> tuple[str, Figures]:
 
 def ordered(layout: Layout) -> Layout:
     return dict(sorted(layout.items(), key=lambda item: item[1]))
+
+
+def _together(changes: Iterable[Mapping[Any, Any]]) -> dict[Place, Any]:
+    """As if one followed another. No dotted path among them has a name with a dot."""
+    found: dict[Place, Any] = {}
+    for path, new in (each for one in changes for each in one.items()):
+        place = tuple(path.split(".")) if isinstance(path, str) else path
+        found = {old: each for old, each in found.items() if old[: len(place)] != place} | {place: new}
+    return found
 
 
 def as_designed(case: CaseSpec) -> CaseSpec:
@@ -107,7 +118,7 @@ class PlacementProblem:
             listed["line.stations"] = {f"PS{n + 1}": {"at": "auto" if n else start} for n in range(self.count)}
         if isinstance(case.line.reducing_stations, str):
             listed["line.reducing_stations"] = {f"PRS{n + 1}": {"at": "auto"} for n in range(self.reducing_count)}
-        for changes in filter(None, [listed, *(each.changes for each in self.measures)]):
+        for changes in filter(None, [listed, _together(each.changes for each in self.measures)]):
             case = case.updated(changes)
         assert case.line is not None
         self.base: CaseSpec = with_conditions(case, {})
@@ -155,6 +166,17 @@ class PlacementProblem:
         keys = [each.changes.keys() for each in measures]
         kept = (old for old in self.measures if old.kind != "setting" or old.changes.keys() not in keys)
         return replace(self, measures=(*kept, *measures)) if measures else self
+
+    @property
+    def has_accidents(self) -> bool:
+        """They join the standard scenarios by default, and the case's own only if it asks for that."""
+        procedure = self.base.placement.procedure
+        return procedure.accidents and (not self.base.scenarios or "accidents" in procedure.model_fields_set)
+
+    def place_of_valve(self, name: str) -> Place:
+        """Where the case declares a valve of the line."""
+        group = "reducing_stations" if name in self.reducing else "valves" if name in self.line.valves else None
+        return ("line", group, name) if group else ("line", "outlet")
 
     @property
     def drive(self) -> Literal["fixed", "variable"]:

@@ -142,6 +142,7 @@ def suggested(runs: Evaluator, problem: PlacementProblem) -> list[Found]:
     if not problem.movable:
         return [runs.one(Plan(problem).moved(problem.fixed))]
     found = [runs.one(even := spread(problem))]
+    found += [runs.one(even.moved(each.layout)) for each in problem.measures if each.layout]
     if is_throttled(even):
         for number, start in enumerate(_starts(even)):
             _settle(found, *start)
