@@ -364,6 +364,8 @@ class CaseSpec(Declaration, frozen=True):
     """Ranges, candidates and prices for `size`, by the name of what is sized. Other commands ignore it."""
     placement: PlacementSearch = ...
     """Candidate sites and the operating procedure for `place`. Other commands ignore it."""
+    screening: ScreeningRules | None = ...
+    """The wait before a restart, and what else `screen` may take for granted. Other commands ignore it."""
     sweep: Sweep | None = ...
     """The parameters that `sweep` varies. Other commands ignore it."""
     preheat: PreheatSearch | None = ...
@@ -1445,6 +1447,17 @@ class Scenario(Declaration, frozen=True):
         unsteady_friction: bool = False, wave_speed_tolerance: float | str = 0.05,
         record_interval: float | str | None = None) -> None: ...
 
+class ScreeningRules(Declaration, frozen=True):
+    """What `screen` may take for granted, and what counts towards its verdict."""
+    restart_wait: Literal['latched'] | float | None = ...
+    """The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from rest.
+    Without it a pump may restart at any moment. [s]
+    """
+    failed_protections: bool = ...
+    """Whether the limits must hold with any one protection out of service too."""
+    leave_out: tuple[str, ...] = ...
+    """Valves, pumps, stations and demands that no event befalls, such as a valve that is locked open."""
+
 class Series(Declaration, frozen=True):
     """The viscometer measurements on one sample of oil: yield stress and plastic viscosity after each preheat."""
     month: Literal['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'] | None = ...
@@ -1988,6 +2001,8 @@ class Case(CaseSpec, frozen=True):
     placement : PlacementSearch or a dict of its keys (conditions, sites, reserve_factor, procedure, settings,
             prices); optional
         Candidate sites and the operating procedure for `place`. Other commands ignore it.
+    screening : ScreeningRules or a dict of its keys (restart_wait, failed_protections, leave_out); optional
+        The wait before a restart, and what else `screen` may take for granted. Other commands ignore it.
     sweep : Sweep or a dict of its keys (parameters, samples, seed); optional
         The parameters that `sweep` varies. Other commands ignore it.
     preheat : PreheatSearch or a dict of its keys (price_ratio, lowest, highest, months); optional
@@ -2020,11 +2035,11 @@ class Case(CaseSpec, frozen=True):
         scenarios: Mapping[str, Scenario | Keys] = ..., conditions: Mapping[str, Mapping[str, Any]] = ...,
         tolerances: Literal['none', 'standard'] | Mapping[str, str | float | Sequence[str | float]] | None = None,
         sizing: Mapping[str, SizeSearch | Keys] = ..., placement: PlacementSearch | Keys = ...,
-        sweep: Sweep | Keys | None = None, preheat: PreheatSearch | Keys | None = None,
-        dosing: DoseSearch | Keys | None = None, tracing: Tracing | Keys | None = None,
-        waxy_flow: WaxyFlow | Keys | None = None, reliability: Reliability | Keys | None = None,
-        vibration: Vibration | Keys | None = None, resonance: Resonance | Keys | None = None,
-        forces: Forces | Keys | None = None) -> None: ...
+        screening: ScreeningRules | Keys | None = None, sweep: Sweep | Keys | None = None,
+        preheat: PreheatSearch | Keys | None = None, dosing: DoseSearch | Keys | None = None,
+        tracing: Tracing | Keys | None = None, waxy_flow: WaxyFlow | Keys | None = None,
+        reliability: Reliability | Keys | None = None, vibration: Vibration | Keys | None = None,
+        resonance: Resonance | Keys | None = None, forces: Forces | Keys | None = None) -> None: ...
     def steady(self, scenario: str | Scenario | None = None) -> xarray.Dataset:
         """The steady state, as a dataset in SI units.
 

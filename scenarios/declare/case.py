@@ -35,6 +35,7 @@ from scenarios.studies.oil.preheat.keys import PreheatSearch
 from scenarios.studies.oil.tracing.keys import Tracing
 from scenarios.studies.oil.wax.keys import WaxyFlow
 from scenarios.studies.placement.keys import PlacementSearch
+from scenarios.studies.screening.keys import ScreeningRules
 from scenarios.studies.sizing.keys import SizeSearch
 from scenarios.studies.sweep.keys import Sweep
 from transient.logic.controls import AnyControl
@@ -121,6 +122,8 @@ class CaseSpec(Declaration):
     """Ranges, candidates and prices for `size`, by the name of what is sized. Other commands ignore it."""
     placement: PlacementSearch = Field(default_factory=PlacementSearch)
     """Candidate sites and the operating procedure for `place`. Other commands ignore it."""
+    screening: ScreeningRules | None = None
+    """The wait before a restart, and what else `screen` may take for granted. Other commands ignore it."""
     sweep: Sweep | None = None
     """The parameters that `sweep` varies. Other commands ignore it."""
     preheat: PreheatSearch | None = None

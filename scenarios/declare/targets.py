@@ -21,7 +21,7 @@ _IN_A_LINE: dict[str, type[Declaration]] = {"pipes": PipeSpec, "devices": PumpSp
 _VISCOSITIES: set[Place] = {("fluid", "viscosity"), ("fluid", "dynamic_viscosity")}
 # No single run reads these.
 NOT_RUN = {"format", "title", "units", "sweep", "sizing", "placement", "preheat", "dosing", "tracing", "waxy_flow"}
-NOT_RUN |= {"project", "reliability", "vibration", "resonance", "forces", "conditions", "tolerances"}
+NOT_RUN |= {"project", "reliability", "vibration", "resonance", "forces", "conditions", "tolerances", "screening"}
 
 
 class Target(NamedTuple):

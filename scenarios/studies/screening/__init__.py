@@ -1,0 +1,1 @@
+"""Write the events that could befall a system, and judge them."""

@@ -1,0 +1,25 @@
+"""The `screening` key of a case."""
+
+from typing import Annotated, Literal
+
+from network.declare.base import Declaration, Either, Name
+from network.declare.quantities import Time
+
+LATCHED = "latched"
+
+
+class ScreeningRules(Declaration):
+    """What `screen` may take for granted, and what counts towards its verdict."""
+
+    restart_wait: (
+        Annotated[Literal["latched"] | Time, Either(lambda value: isinstance(value, str) and value[:1].isalpha())]
+        | None
+    ) = None
+    """The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from rest.
+
+    Without it a pump may restart at any moment.
+    """
+    failed_protections: bool = False
+    """Whether the limits must hold with any one protection out of service too."""
+    leave_out: tuple[Name, ...] = ()
+    """Valves, pumps, stations and demands that no event befalls, such as a valve that is locked open."""
