@@ -30,6 +30,8 @@ class Scenario(Declaration):
     """Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper."""
     description: str = ""
     """A line for the report."""
+    question: str = ""
+    """If it rests on a guess: what would settle that. A limit that it breaks is then not established."""
     occurrences: NonNegative | None = None
     """How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is exempt."""
     protections_may_act: bool = True
@@ -77,6 +79,7 @@ class Scenario(Declaration):
 def course_of(scenario: Scenario) -> tuple[Any, ...]:
     """What happens in it, as a key: all but how it is recorded and judged."""
     left_out = {"duration", "time_step", "record_interval", "description", "occurrences", "wave_speed_tolerance"}
+    left_out |= {"question"}
     return tuple(
         tuple(each.items()) if isinstance(each, dict) else each for key, each in scenario if key not in left_out
     )

@@ -4,25 +4,38 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from network.errors import InputError, SolverError
-from network.notes import within
+from network.notes import warning, within
 from scenarios.declare.assembly import located, varied
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.conditions import BASE, conditions_of, place_of_condition, under_conditions
 from scenarios.evaluation.band import Band
 from scenarios.evaluation.builds.cover import Cover, unsolved
 from scenarios.evaluation.evaluate import Judged, warnings_in
-from scenarios.evaluation.limits import Check, worst_of
+from scenarios.evaluation.limits import Check, remarked, worst_of
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import Trial, Variant, attempt, last_outcome, outcomes
 
 
-def covered(variant: Variant, usual: Judged) -> Judged:
+def questioned(check: Check, question: str) -> Check:
+    """Of a scenario that has this `question`, if it has one."""
+    if check.holds or not question:
+        return check
+    return replace(remarked(check, warning("scenario_is_guessed", "", "{open}", open=question)), established=False)
+
+
+def _covered(variant: Variant, usual: Judged) -> Judged:
     """Over the guesses and tolerances. `usual` is the last outcome of the variant."""
     if variant.case.tolerances == "none":
         return usual
     checks = (cover := Cover(variant, usual)).checks()
     has_band = cover.has_tolerances or any(check.build for check in checks)
     return usual._replace(checks=checks, sheet=cover.band.sheet() if has_band else usual.sheet)
+
+
+def covered(variant: Variant, usual: Judged) -> Judged:
+    """The same, and over any guess that its last scenario rests on."""
+    found, question = _covered(variant, usual), ["", *(each.question for each in (variant.scenarios or {}).values())][-1]
+    return found._replace(checks=tuple(questioned(check, question) for check in found.checks))
 
 
 def under(variant: Variant, condition: str) -> Variant:
@@ -77,7 +90,7 @@ def judged_with(name: str, scenarios: Iterable[str], usual: Judged) -> list[str]
     return names if name == names[-1] and "pressure_range_allowed" in usual.sheet else [name]
 
 
-def _whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
+def whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
     variant = variant._replace(case=varied(variant.case, variant.changes), changes={})
     scenarios = scenarios_of(variant.case) if variant.scenarios is None else variant.scenarios
     for case, name, usual in outcomes(variant):
@@ -87,12 +100,12 @@ def _whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Ju
 
 def attempt_whole(variant: Variant) -> Trial:
     """As `attempt`, with the verdict that a run gives."""
-    return attempt(variant, _whole_outcomes)
+    return attempt(variant, whole_outcomes)
 
 
 def further_failures(variant: Variant) -> Iterator[tuple[str | None, Check]]:
     """The checks that fail only under a condition or in some build, each with its scenario."""
     if variant.case.tolerances != "none" or conditions_of(variant.case):
-        for _, name, judged in _whole_outcomes(variant._replace(rigour=FULL)):
+        for _, name, judged in whole_outcomes(variant._replace(rigour=FULL)):
             failing = (check for check in judged.checks if not check.holds)
             yield from ((name, check) for check in failing if check.build or check.condition not in (None, BASE))

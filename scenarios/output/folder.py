@@ -102,11 +102,12 @@ def _save(result: xr.Dataset, path: Path) -> None:
         write_netcdf(result, path)
 
 
-def spare_input(case: CaseSpec, folder: Path) -> None:
-    """Refuse a folder in which a design would replace the case file that it came from."""
+def spare_input(case: CaseSpec, folder: Path, name: str = DESIGN) -> None:
+    """Refuse a folder in which a design, or a case of this name, would replace the case file that it came from."""
     document = derived(case).document
-    if document and Path(document.path).resolve() == (folder / DESIGN).resolve():
-        raise InputError("the design would overwrite this case file; choose another folder", file=document.path)
+    if document and Path(document.path).resolve() == (folder / name).resolve():
+        what = "the design" if name == DESIGN else "the results"
+        raise InputError(f"{what} would overwrite this case file; choose another folder", file=document.path)
 
 
 def _page(contents: Contents) -> str:
@@ -115,7 +116,7 @@ def _page(contents: Contents) -> str:
 
     sections = [*contents.sections(), *[ReportSection("Scope", [Bullets(contents.scope)])] * bool(contents.scope)]
     if contents.run:
-        return render(contents.run, sections, contents.headline, contents.changes, contents.warnings)
+        return render(contents.run, sections, contents.headline, contents.changes, contents.warnings, contents.coverage, contents.holds)
     warnings = [ReportSection("Warnings", [Bullets(contents.warnings, warning=True)])] if contents.warnings else []
     title = contents.title or "Surgeline"
     return render_sections(title, contents.headline, contents.holds, [*warnings, *sections], contents.case)
@@ -141,8 +142,9 @@ def write_files(
     for name, text in contents.texts.items():
         (scratch / name).write_text(text, encoding="utf-8", newline="")
     for name, case in contents.cases.items():
+        spare_input(case, folder, name)
         (scratch / name).write_text(
-            case_text(case, folder, "A remedy; the report says what it changes."), encoding="utf-8"
+            case_text(case, folder, contents.cases_comment), encoding="utf-8"
         )
     (scratch / REPORT).write_text(_page(contents), encoding="utf-8")
     summary = contents.summary()  # while a spilled result is still where it is read from

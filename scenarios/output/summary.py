@@ -18,6 +18,7 @@ from scenarios.evaluation.limits import Verdict, check_data
 from scenarios.evaluation.run import RunResults
 from scenarios.output.export.sheet import ExportTable
 from scenarios.report.blocks import ReportSection, ReportTable
+from scenarios.report.coverage import coverage_data, coverage_text
 from scenarios.report.verdict import deepest_vacuum, warnings_of
 from transient.results.sheet import FORMAT
 
@@ -131,8 +132,11 @@ class Contents:
     """What the design has that its case did not."""
     cases: Mapping[str, CaseSpec] = field(default_factory=dict)
     """Others than the design, by the name of their files."""
+    cases_comment: str = "A remedy; the report says what it changes."
     established: bool = True
     """False where a study without a `run` cannot tell whether its limits hold."""
+    covers: str = ""
+    """What its verdict covers, where that is more than the scenarios of its `run`."""
     breakdown: str = ""
     """What kept part of a study from running, if that was the machine's fault."""
     case: CaseSpec | None = None
@@ -141,6 +145,10 @@ class Contents:
     """The folders that a comparison has read, and must not replace."""
     reads: Sequence[str] = ()
     """The keys of the case that are the study's own."""
+
+    @property
+    def coverage(self) -> str:
+        return self.covers or (coverage_text(self.run) if self.run else "")
 
     @property
     def scope(self) -> list[str]:
@@ -154,7 +162,8 @@ class Contents:
             for key, use in _COMMANDS.items()
             if key not in used and getattr(case, key)
         ]
-        said = ["Every figure is taken as given: no guess or tolerance is covered."] * (case.tolerances == "none")
+        said = [self.coverage] if self.run else []
+        said += ["Every figure is taken as given: no guess or tolerance is covered."] * (case.tolerances == "none")
         return said + [f"This answer leaves aside the case's {', '.join(aside)}."] * bool(aside)
 
     @property
@@ -169,6 +178,7 @@ class Contents:
             found |= _of_case(case)
         if run := self.run:
             found["steady"] = _steady(run.steady)
+            found |= {} if self.covers else {"coverage": coverage_data(run)}
             if deepest := deepest_vacuum(run):
                 where = {key: getattr(deepest[1], key) for key in ("place", "chainage", "time")}
                 found["deepest_vacuum"] = {"pressure": deepest[1].value, "scenario": deepest[0], **where}

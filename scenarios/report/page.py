@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import ReportSection
+from scenarios.report.coverage import coverage_text
 from scenarios.report.document import render_sections
 from scenarios.report.names import renamer
 from scenarios.report.plots.system_marks import SystemMarks
@@ -23,12 +24,17 @@ def render(
     answer: str = "",
     changes: Sequence[str] = (),
     warnings: Sequence[str] = (),
+    covers: str = "",
+    holds: bool = True,
 ) -> str:
-    """A study's `sections` follow the verdict, its `answer` is the headline, and the rest is for the summary."""
+    """A study's `sections` follow the verdict, its `answer` is the headline, and the rest is for the summary.
+
+    `holds` is false where the study has found a fault that the run does not show.
+    """
     title = run.case.title or ("Surge analysis" if run.scenarios else "Steady-state analysis")
     marks, rename = SystemMarks(run), renamer(run)
     every = [
-        summary(run, changes, warnings),
+        summary(run, changes, warnings, covers or coverage_text(run)),
         limits.verdict(run),
         verification(run),
         *sections,
@@ -45,4 +51,4 @@ def render(
         method.grid(run),
     ]
     filled = (section for section in every if section.blocks)
-    return render_sections(title, answer or headline(run), run.holds, filled, run.case, rename)
+    return render_sections(title, answer or headline(run), holds and run.holds, filled, run.case, rename)

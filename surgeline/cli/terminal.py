@@ -129,7 +129,7 @@ def show(contents: Contents, folder: Path) -> None:
     say(*(Text(f"Warning: {warning}", "yellow") for warning in warnings[:_MOST_WARNINGS]))
     if len(warnings) > _MOST_WARNINGS:
         say(f"The report lists {len(warnings) - _MOST_WARNINGS} more warnings.")
-    say(*contents.scope)
+    say(*(textwrap.fill(rename(each), _WIDEST) for each in contents.scope))
     if contents.run and contents.run.margin_use:
         say(textwrap.fill(rename(margin_use_text(contents.run)), _WIDEST))
     say(Text(rename(contents.headline), "bold green" if contents.holds else "bold red"), f"Report: {folder / REPORT}")

@@ -164,11 +164,11 @@ def _needs(run: RunResults, shown: Display, changes: Sequence[str]) -> list[Bloc
 
 
 def _premises(run: RunResults, shown: Display) -> list[str]:
-    limits, lines = run.case.limits, []
+    limits, lines = run.case.limits, list[str]()
     if simulated(run):
         speeds = run.steady.result["wave_speed"].values
         speed = shown.velocity.to(0).span(speeds[~np.isnan(speeds)])
-        lines.append(f"Nothing worse happens than these scenarios, and waves travel at {speed}.")
+        lines.append(f"Waves travel at {speed}.")
         pumps = (each for each in shown_model(run).devices.values() if isinstance(each, Pump))
         if given := sorted({each.inertia or (each.gd2 or 0.0) / 4 for each in pumps} - {0.0}):
             inertia = " to ".join(dict.fromkeys(f"{shown.inertia.of(each):.4g}" for each in (given[0], given[-1])))
@@ -185,7 +185,7 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
         lines.append(f"What is built keeps within these tolerances: {ranges}.")
     for note in notes_of(run, warnings=False):
         lines.append(f"{shown.line(note) if note.source else capital(shown.line(note))}.")
-    return _some(lines, "Assumptions") or ["The inputs are as listed under Inputs."]
+    return _some(lines, "Assumptions", _MOST_LISTED - 1)
 
 
 def _lines(block: Block) -> int:
@@ -193,14 +193,14 @@ def _lines(block: Block) -> int:
     return sum(math.ceil(len(text) / _LINE) for text in texts) + 1
 
 
-def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str]) -> ReportSection:
-    """`changes` are what a study has added to the case, and `warnings` are its own."""
+def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str], covers: str) -> ReportSection:
+    """`changes` are what a study has added to the case, `warnings` are its own, and it `covers` these events."""
     shown = shown_for(run)
     parts: dict[str, list[Block]] = {
         "What was studied": _studied(run, shown),
         "What was found": _verdict(run, shown, warnings),
         "What must be installed or set": _needs(run, shown, changes),
-        "What that depends on": [Bullets(_premises(run, shown))],
+        "What that depends on": [Bullets([covers.replace("`", ""), *_premises(run, shown)])],
     }
     if sum(_lines(block) for blocks in parts.values() for block in blocks) > _PAGE:
         parts["What was studied"] = _studied(run, shown, is_brief=True)

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from network.declare.base import Declaration, Either, Name
-from network.declare.quantities import Time
+from network.declare.quantities import Duration, Time
 
 LATCHED = "latched"
 
@@ -19,6 +19,10 @@ class ScreeningRules(Declaration):
 
     Without it a pump may restart at any moment.
     """
+    start_time: Duration | None = None
+    """The ramp on which a pump starts, unless it has a `motor_torque` or one of the case's scenarios starts it."""
+    demand_stop: Duration | None = None
+    """The least time in which a demand can stop."""
     failed_protections: bool = False
     """Whether the limits must hold with any one protection out of service too."""
     leave_out: tuple[Name, ...] = ()

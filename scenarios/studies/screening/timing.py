@@ -1,0 +1,200 @@
+"""Search for the worst moment of a second event, and for the least wait after which every moment is safe.
+
+The margin swings with the waves that the first event has left. So the search starts from the history of the first
+event alone, whose crests, troughs and period tell where to look, and then closes in on the worst moments that it finds.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from network.errors import InputError, SolverError
+from scenarios.declare.assembly import model_of
+from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.builds.as_built import as_built
+from scenarios.evaluation.evaluate import transient_result
+from scenarios.evaluation.limits import Build
+from scenarios.evaluation.next_run import ROUGH, Rigour
+from scenarios.evaluation.train import at_position
+from scenarios.studies.screening.sequels import Pair
+from scenarios.studies.screening.trials import HIGHEST, LOWEST, NEAR, Scores, Tested, Trials, scores_of
+from transient.resolutions import busy_time
+from transient.scenario import Scenario
+from transient.simulation import Transient
+
+SLIGHT = 0.002  # of the highest steady pressure: a difference that is not worth a run
+LONGEST_WAIT = 3600.0  # s
+_FIRST_STEP = 0.5  # s; a rotor has hardly slowed by then
+_SPARSE, _DENSE = 6, 24  # moments in the first period and a half
+_SEEDS, _HALVINGS = 2, 4
+_CLOSE_ENOUGH = 1.15  # between a wait that is unsafe and one that is safe
+
+
+class Rhythm(NamedTuple):
+    """Of what the first event leaves behind at the place of the second. All are in s."""
+
+    period: float
+    crests: tuple[float, ...]
+    """The waits at which the pressure or the flow is at an extreme."""
+
+
+def _rhythm(job: tuple[CaseSpec, Scenario, Sequence[str], float, float]) -> Rhythm | None:
+    case, first, devices, begins, soonest = job
+    try:
+        result = transient_result(case, None, first, threads=1)
+    except (InputError, SolverError):
+        return None
+    network, waits = model_of(case).network, result["time"].values - begins
+    site = {node for name in devices for node in network.links.get(name, ())}
+    while beside := {end for name in network.devices if site & {*(pair := network.links.get(name, ()))} for end in pair} - site:
+        site |= beside
+    pipes = [name for name in network.pipes if site.intersection(network.links[name])]
+    nodes, inside = sorted(site & {node for name in pipes for node in network.links[name]}), waits >= soonest
+    if not pipes or inside.sum() < 2:
+        return None
+    signals = result["pressure"].sel(node=nodes).values[inside], result["flow"].sel(link=pipes).values[inside]
+    pressure, flow = (each[:, np.ptp(each, axis=0).argmax()] for each in signals)
+    waits, crossings = waits[inside], np.count_nonzero(np.diff(pressure > pressure.mean()))
+    crests = tuple(float(waits[pick(each)]) for each in (pressure, flow) for pick in (np.argmax, np.argmin))
+    return Rhythm(2 * float(np.ptp(waits)) / crossings if crossings > 2 else math.inf, crests)
+
+
+def worst_among(tests: Sequence[Tested], scale: float) -> list[Tested]:
+    """The first, unless it is never the worst; and each other that is clearly worse in some way."""
+    scores, kept = [scores_of(each.trial, scale) for each in tests], dict[int, None]()
+    for key in dict.fromkeys(key for each in scores for key in each):
+        values = [each.get(key, math.inf) for each in scores]
+        bound = least + SLIGHT if (least := min(values)) >= 0 or key == HIGHEST else min(least + SLIGHT, least / 2)
+        if not any(values[at] <= bound for at in kept):
+            kept[0 if values[0] <= bound else values.index(least)] = None
+    return [tests[at] for at in kept]
+
+
+class Search:
+    """Of one pair. It closes in only where a limit is in reach, or one of the `worst` scores of the other events."""
+
+    def __init__(self, trials: Trials, pair: Pair, worst: Scores) -> None:
+        self._trials, self._pair, self._worst = trials, pair, worst
+        _, alone, sheet, _ = trials.rough([first := pair.after(None)])[0]
+        self._positions, self._step = tuple(alone.positions[:1]), sheet and sheet.attrs.get("time_step")
+        transient = Transient(model_of(trials.case), first)
+        self.first, self._period = first, transient.period
+        times = [sheet[f"node_time_of_{end}"].max() for end in ("max", "min")] if sheet and self._step else [0.0]
+        self._span = busy_time(transient) + max(3 * self._period, min(2 * max(times), LONGEST_WAIT))
+        self.tried: dict[float, Tested] = {}
+        """By their waits, in the usual build."""
+
+    def _rhythm(self, soonest: float, build: Build) -> Rhythm:
+        pair, found = self._pair, None
+        if self._step:
+            case = at_position(as_built(self._trials.case, build), next(iter(self._positions), None))
+            first = pair.after(None).replace(time_step=self._step, duration=pair.begins + soonest + self._span)
+            devices = [each["device"] for each in pair.then]
+            (found,) = self._trials.each(_rhythm, [(case, first, devices, pair.begins, soonest)])
+        period, crests = found or Rhythm(math.inf, ())
+        return Rhythm(period if math.isfinite(period) else self._period, crests)
+
+    def _is_in_reach(self, key: str, values: Sequence[float]) -> bool:
+        bar = self._worst.get(key, math.inf)
+        bar = bar if key in (HIGHEST, LOWEST) else max(bar, 0.0)
+        return min(values) - (max(values) - min(values)) - 5 * SLIGHT < bar
+
+    def _moments(self, soonest: float, build: Build, rigour: Rigour, stops: bool) -> list[Tested]:
+        """With `stops`, it ends once any moment is unsafe."""
+        period, crests = self._rhythm(soonest, build)
+        digits = 2 - math.floor(math.log10(min(period, self._period, 10.0)))
+        found, scores = dict[float, Tested](), dict[float, Scores]()
+
+        def visit(waits: Iterable[float]) -> None:
+            waits = sorted({max(round(float(each), digits), soonest) for each in waits} - found.keys())
+            tests = self._trials.glance(list(map(self._pair.after, waits)), rigour, build, self._positions)
+            for wait, each in zip(waits, tests, strict=True):
+                found[wait], scores[wait] = each._replace(wait=wait), scores_of(each.trial, self._trials.scale)
+
+        def scan(count: int, ratio: float) -> None:
+            periods = {period, self._period} if count > _SPARSE and not 0.5 < period / self._period < 2 else {period}
+            even = [1.5 * each * at / count for each in periods for at in range(count + 1)]
+            first = min(_FIRST_STEP, period / count) if soonest < period else 1.5 * period
+            growing = first * ratio ** np.arange(max(math.ceil(math.log(self._span / first, ratio)), 0))
+            visit([*crests, *(soonest + each for each in (*even, *growing, self._span))])
+
+        def in_reach() -> dict[str, list[float]]:
+            if stops and not all(each.trial.holds for each in found.values()):
+                return {}
+            keys = dict.fromkeys(key for each in scores.values() for key in each)
+            every = {key: [scores[wait].get(key, 1.0) for wait in sorted(scores)] for key in keys}
+            return {key: values for key, values in every.items() if self._is_in_reach(key, values)}
+
+        scan(_SPARSE, 4.0)
+        if in_reach():
+            scan(_DENSE, 2.0)
+        waits, seeds = sorted(found), []
+        for key, values in in_reach().items():
+            dips = [at for at in range(len(waits)) if values[at] <= min(values[max(at - 1, 0) : at + 2])]
+            for at in sorted(dips, key=values.__getitem__)[:_SEEDS]:
+                around = slice(max(at - 1, 0), at + 2)
+                if max(values[around]) - values[at] > SLIGHT:
+                    seeds.append((key, waits[at], min(float(np.diff(waits[around]).max()) / 2, period / 4)))
+        for halving in range(_HALVINGS):
+            visit(wait + sign * step / 2**halving for _, wait, step in seeds for sign in (-1, 1))
+            seeds = [(key, _worst_near(scores, key, wait, 1.1 * step / 2**halving), step) for key, wait, step in seeds]
+        self.tried |= {} if build else found
+        return [found[wait] for wait in sorted(found)]
+
+    def worst(self, soonest: float, stops: bool = False) -> list[Tested]:
+        """The worst moments from this wait on, with their whole verdicts.
+
+        Where a guess or a tolerance takes much of a margin it shifts the waves too, so that build has its own search.
+        """
+        trials, soonest = self._trials, max(soonest, self._pair.soonest)
+        moments = self._moments(soonest, (), ROUGH, stops)
+        if stops and (unsafe := [each for each in moments if not each.trial.holds]):
+            return unsafe[-1:]
+        chosen = worst_among(moments, trials.scale)
+        nearest = min(chosen, key=lambda each: each.trial.margin)
+        if nearest.trial.holds and trials.case.tolerances != "none":
+            pressed = trials.worst_builds(nearest.scenario).worst
+            if pressed and pressed.check.build and 0 <= pressed.margin < NEAR:
+                others = self._moments(soonest, pressed.check.build, ROUGH, stops)
+                chosen.append(min(others, key=lambda each: each.trial.margin))
+        by_wait = {each.wait: each.scenario for each in chosen}
+        tests = trials.whole(list(by_wait.values()))
+        return [each._replace(wait=wait) for wait, each in zip(by_wait, tests, strict=True)]
+
+    def least_safe_wait(self, soonest: float) -> float | None:
+        """Not under `soonest`. None if there is none up to `LONGEST_WAIT`, or up to the end of the waves if later."""
+
+        def latest_unsafe(wait: float) -> float | None:
+            return max((each.wait or 0.0 for each in self.worst(wait, True) if not each.trial.holds), default=None)
+
+        return _least_safe(latest_unsafe, soonest, self._span, max(LONGEST_WAIT, self._span))
+
+
+def _worst_near(scores: Mapping[float, Scores], key: str, wait: float, reach: float) -> float:
+    near = (each for each in scores if abs(each - wait) <= reach)
+    return min(near, key=lambda each: (scores[each].get(key, 1.0), abs(each - wait)))
+
+
+def _rounded_up(wait: float) -> float:
+    """To two digits, and to a whole second."""
+    unit = 10.0 ** max(math.floor(math.log10(max(wait, 1.0))) - 1, 0)
+    return unit * (math.floor(wait / unit) + 1)
+
+
+def _least_safe(latest_unsafe: Callable[[float], float | None], soonest: float, span: float, most: float) -> float | None:
+    """`latest_unsafe` gives a moment after a wait that is not safe, or None. The answer is one that it has passed."""
+    if (low := latest_unsafe(soonest)) is None:
+        return soonest
+    high = _rounded_up(low)
+    while (unsafe := latest_unsafe(high)) is not None:
+        if high >= most:
+            return None
+        low, high = unsafe, _rounded_up(min(max(4 * unsafe, span / 4), max(most, unsafe)))
+    while high > _CLOSE_ENOUGH * low and (middle := _rounded_up(math.sqrt(max(low, 1.0) * high))) < high:
+        if (unsafe := latest_unsafe(middle)) is None:
+            high = middle
+        else:
+            low = unsafe
+    return high
