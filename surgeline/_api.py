@@ -44,6 +44,8 @@ from scenarios.studies.oil.tracing.answer import design_tracing
 from scenarios.studies.oil.wax.answer import solve_waxy_flow
 from scenarios.studies.placement.answer import Placement, place
 from scenarios.studies.placement.keys import PlacementSearch, Procedure
+from scenarios.studies.screening.answer import ScreenedEvent, Screening, screen
+from scenarios.studies.screening.keys import ScreeningRules
 from scenarios.studies.sizing.answer import Sizing, size
 from scenarios.studies.sizing.keys import SizeSearch
 from scenarios.studies.sweep.answer import sweep
@@ -70,6 +72,8 @@ for _kind in (
     Outcome,
     Placement,
     Run,
+    ScreenedEvent,
+    Screening,
     Sizing,
     Verification,
     MarginUse,

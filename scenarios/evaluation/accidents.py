@@ -31,7 +31,7 @@ class Accident(NamedTuple):
     """The pump, station or valve that it befalls. Empty where it befalls all pumps."""
     scenario: Scenario
     is_guessed: bool = False
-    """Whether the valve has no stroke time, or a pump no speed, so that it moves in the quickest time that is guessed."""
+    """Whether the valve has no stroke time, or a pump no speed, so that the quickest of a guess is taken."""
     pumps: tuple[str, ...] = ()
     """Those that lose power."""
 

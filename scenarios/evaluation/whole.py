@@ -34,7 +34,10 @@ def _covered(variant: Variant, usual: Judged) -> Judged:
 
 def covered(variant: Variant, usual: Judged) -> Judged:
     """The same, and over any guess that its last scenario rests on."""
-    found, question = _covered(variant, usual), ["", *(each.question for each in (variant.scenarios or {}).values())][-1]
+    found, question = (
+        _covered(variant, usual),
+        ["", *(each.question for each in (variant.scenarios or {}).values())][-1],
+    )
     return found._replace(checks=tuple(questioned(check, question) for check in found.checks))
 
 

@@ -116,7 +116,15 @@ def _page(contents: Contents) -> str:
 
     sections = [*contents.sections(), *[ReportSection("Scope", [Bullets(contents.scope)])] * bool(contents.scope)]
     if contents.run:
-        return render(contents.run, sections, contents.headline, contents.changes, contents.warnings, contents.coverage, contents.holds)
+        return render(
+            contents.run,
+            sections,
+            contents.headline,
+            contents.changes,
+            contents.warnings,
+            contents.coverage,
+            contents.holds,
+        )
     warnings = [ReportSection("Warnings", [Bullets(contents.warnings, warning=True)])] if contents.warnings else []
     title = contents.title or "Surgeline"
     return render_sections(title, contents.headline, contents.holds, [*warnings, *sections], contents.case)
@@ -143,9 +151,7 @@ def write_files(
         (scratch / name).write_text(text, encoding="utf-8", newline="")
     for name, case in contents.cases.items():
         spare_input(case, folder, name)
-        (scratch / name).write_text(
-            case_text(case, folder, contents.cases_comment), encoding="utf-8"
-        )
+        (scratch / name).write_text(case_text(case, folder, contents.cases_comment), encoding="utf-8")
     (scratch / REPORT).write_text(_page(contents), encoding="utf-8")
     summary = contents.summary()  # while a spilled result is still where it is read from
     results = {file_stem(name): outcome.result for name, outcome in run.scenarios.items()} if run else {}

@@ -134,7 +134,7 @@ class Contents:
     """Others than the design, by the name of their files."""
     cases_comment: str = "A remedy; the report says what it changes."
     established: bool = True
-    """False where a study without a `run` cannot tell whether its limits hold."""
+    """False where a study cannot tell whether its limits hold."""
     covers: str = ""
     """What its verdict covers, where that is more than the scenarios of its `run`."""
     breakdown: str = ""

@@ -28,7 +28,9 @@ def coverage_data(run: RunResults) -> dict[str, Any]:
 
 def coverage_text(run: RunResults) -> str:
     count, left_out = coverage_data(run).values()
-    said = "The verdict covers " + (f"steady flow and {counted_as(count, 'scenario')}." if count else "only steady flow.")
+    said = "The verdict covers " + (
+        f"steady flow and {counted_as(count, 'scenario')}." if count else "only steady flow."
+    )
     if kinds := [words.format(who(left_out[kind])) for kind, words in _WORDS.items() if kind in left_out]:
         said += f" It leaves out {'; '.join(kinds)}. `surgeline screen` tries {'these' if kinds[1:] else 'that'}."
     return said

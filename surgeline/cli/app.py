@@ -86,6 +86,25 @@ def steady(
 
 @app.command()
 @with_exit_status
+def screen(
+    case: CaseFile,
+    out: Out = None,
+    export: Export = None,
+    export_units: ExportUnits = TableUnits.SI,
+    scheduler: Scheduler = None,
+    as_given: AsGiven = False,
+    debug: Debug = False,
+) -> bool:
+    """Write the events that could befall the system, and judge them."""
+
+    from scenarios.studies.screening.answer import screen
+    from surgeline.cli.study import run_study
+
+    return run_study(partial(screen, scheduler=scheduler), case, out, export, export_units, as_given=as_given)
+
+
+@app.command()
+@with_exit_status
 def size(
     case: CaseFile,
     out: Out = None,

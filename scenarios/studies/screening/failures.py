@@ -8,8 +8,9 @@ from devices.tanks.surge_tank import SurgeTank
 from scenarios.declare.assembly import model_of
 from scenarios.evaluation.limits import AT_LIMIT
 from scenarios.studies.screening.findings import Finding, weighed
-from scenarios.studies.screening.hazards import Hazard
-from scenarios.studies.screening.trials import NEAR, Trials
+from scenarios.studies.screening.hazards import Hazard, rules_of
+from scenarios.studies.screening.timing import worst_among
+from scenarios.studies.screening.trials import Trials
 from transient.logic.controls import sensors_of
 from transient.model import Model
 from transient.results.sheet import Sheet
@@ -32,26 +33,28 @@ def _involved(model: Model, sheet: Sheet) -> Iterator[str]:
 
 def _without(scenario: Scenario, names: Sequence[str]) -> Scenario:
     """A planned manoeuvre is an accident once a protection has failed."""
-    words = f"{scenario.description}, with {', '.join(names)} out of service"
+    words = f"{scenario.description}, with {', '.join(names)} out of service" * bool(scenario.description)
     return scenario.replace(out_of_service=names, description=words, occurrences=0, protections_may_act=True)
 
 
-def with_failures(trials: Trials, hazard: Hazard, finding: Finding, counts: bool) -> Iterator[Finding]:
-    """Unless they count towards the verdict, only those that come near a limit are judged closely."""
-    model, ends = model_of(trials.case), [[each.scenario.replace(question="") for each in end] for end in finding.ends]
-    if any(each.out_of_service for end in ends for each in end):
+def with_failures(trials: Trials, hazard: Hazard, finding: Finding) -> Iterator[Finding]:
+    """Unless they count towards the verdict, they get only rough runs, of the event at its worst."""
+    model, counts = model_of(trials.case), rules_of(trials.case).failed_protections
+    if finding.worst.scenario.out_of_service:
         return
     sheets = (each.sheet for each in finding.tests if each.sheet and each.sheet.is_transient)
     names = {name for sheet in sheets for name in _involved(model, sheet)}
     # One that is idle with every figure at its usual value may be what saves the line in another build.
-    if counts and finding.holds and (idle := [name for name in model.protections if name not in names]):
-        if not all(each.trial.holds for each in trials.whole([_without(each, idle) for end in ends for each in end])):
-            names.update(idle)
+    idle = [name for name in model.protections if name not in names]
+    if counts and finding.holds and idle:
+        bare = trials.whole([_without(each.scenario, idle) for each in finding.tests])
+        names.update(() if all(each.trial.holds for each in bare) else idle)
     for name in filter(names.__contains__, model.protections):
-        found = []
-        for end in ends:
-            scenarios = [_without(each, [name]) for each in end]
-            tests = [] if counts else trials.rough(scenarios)
-            is_near = finding.verdict != "broken" and any(abs(each.trial.margin) < NEAR / 2 for each in tests)
-            found.append(tuple(trials.whole(scenarios) if counts or is_near else tests))
-        yield weighed(replace(finding, ends=tuple(found), question="", without=name), hazard.question)
+        if counts:
+            rough = (trials.rough([_without(each, [name]) for each in end]) for end in hazard.ends)
+            ends = [trials.whole([each.scenario for each in worst_among(end, trials.scale)]) for end in rough]
+        else:
+            ends = [trials.rough([_without(end[0], [name])]) for end in hazard.ends[:1]]
+            if not ends[0][0].trial.holds:
+                ends += [trials.rough([_without(end[0], [name])]) for end in hazard.ends[1:]]
+        yield weighed(replace(finding, ends=tuple(map(tuple, ends)), question="", without=name), hazard.question)

@@ -1,6 +1,5 @@
 """What the trials of one event show together."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -63,6 +62,12 @@ class Finding:
         return min(self.tests, key=rank_of)
 
     @property
+    def extremes(self) -> tuple[float, float] | None:
+        """The highest and the lowest pressure, in any way that it goes. None if none could be solved."""
+        trials = [each.trial for each in self.tests if not each.trial.failure]
+        return (max(each.highest for each in trials), min(each.lowest for each in trials)) if trials else None
+
+    @property
     def verdict(self) -> Verdict:
         return verdict_on(self.worst.trial)
 
@@ -76,11 +81,7 @@ class Finding:
         return self if self.holds else replace(self, ends=ends, question=question)
 
 
-def is_certain(ends: Sequence[Sequence[Tested]]) -> bool:
-    """Whether a limit is broken at every end of the guess."""
-    return all(any(verdict_on(each.trial) == "broken" for each in end) for end in ends)
-
-
 def weighed(finding: Finding, question: str) -> Finding:
-    """With this question, if a guess decides it."""
-    return finding.asking(question) if question and not is_certain(finding.ends) else finding
+    """With this question if its guess decides it, which it does not if every end of the guess fares alike."""
+    verdicts = {verdict_on(min(end, key=rank_of).trial) for end in finding.ends}
+    return finding.asking(question) if question and len(verdicts) > 1 else finding

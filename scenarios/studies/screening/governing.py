@@ -10,6 +10,7 @@ from scenarios.evaluation.evaluate import Judged
 from scenarios.evaluation.run import RunResults
 from scenarios.evaluation.trial import Rated, rate
 from scenarios.studies.screening.findings import Finding, order_of, rank_of
+from scenarios.studies.screening.review import unused
 from scenarios.studies.screening.trials import Tested, own_checks
 from transient.results.sheet import sheet_of
 from transient.scenario import Scenario
@@ -39,7 +40,7 @@ def _governing(findings: Sequence[Finding]) -> list[tuple[Finding, int]]:
     return [pair for pair in tests if pair in chosen]
 
 
-def governing_case(case: CaseSpec, findings: Sequence[Finding], scale: float) -> tuple[CaseSpec, Names]:
+def governing_case(case: CaseSpec, findings: Sequence[Finding]) -> tuple[CaseSpec, Names]:
     """With its own scenarios too. Under another condition, an event is that one's own worst of the same name."""
     kin = {(each.name, each.without, each.condition): each for each in findings}
     names = {_key(each, 0): each.name for each in findings if each.kind == "own" and not each.without}
@@ -48,9 +49,7 @@ def governing_case(case: CaseSpec, findings: Sequence[Finding], scale: float) ->
     for finding, at in _governing(findings):
         if _key(finding, at) in names:
             continue
-        stem = finding.name + f"_without_{finding.without}" * bool(finding.without)
-        taken = {each.casefold() for each in scenarios}
-        name = next(each for each in (stem, *(f"{stem}_{n}" for n in range(2, len(taken) + 3))) if each.casefold() not in taken)
+        name = unused(finding.name + f"_without_{finding.without}" * bool(finding.without), scenarios)
         ways = {}
         for condition in (BASE, *conditions):
             other = kin.get((finding.name, finding.without, condition))

@@ -14,6 +14,7 @@ from scenarios.evaluation.accidents import (
     station_name,
     trip_of,
 )
+from scenarios.evaluation.builds.uncertain import who
 from scenarios.evaluation.coverage import startable_pumps
 from scenarios.studies.screening.hazards import Hazard, rules_of, spared
 from scenarios.studies.screening.keys import LATCHED
@@ -41,7 +42,7 @@ class Pair(NamedTuple):
 
     def after(self, wait: float | None) -> Scenario:
         """With no wait, the first event alone."""
-        events, words = list(self.orders), self.first.description
+        events, words = list(self.orders), self.first.description or "The case's own scenario"
         if wait is not None:
             moment, words = self.begins + wait, f"{words}; {wait:g} s later {self.words}"
             events = [*(_until(each, moment) for each in events if each["at"] <= moment), *later(self.then, moment)]
@@ -110,7 +111,8 @@ def _after_trips(case: CaseSpec, starter: Starter, trips: Sequence[Hazard]) -> I
     for trip in trips:
         if wait != LATCHED:
             ends, question = _starts_after(model, starter, trip, trip.pumps, float(wait or 0.0))
-            name = "restart_after_" + trip.name if trip.name == POWER_FAILURE else trip.name.replace("trip", RESTART, 1)
+            name = trip.device if trip.device in (*model.groups, *trip.pumps) else f"{trip.pumps[0]}_station"
+            name = "restart_all" if trip.kind == POWER_FAILURE and trip.pumps[1:] else f"restart_{name}"
             yield _sequel(name, RESTART, trip.device, ends, question, trip)
     for station in starter.stations.values():
         duty = next((each for each in trips if not each.pumps[1:] and each.pumps[0] in station), None)
@@ -140,18 +142,19 @@ def _of_closure(model: Model, closure: Hazard, blackout: Hazard | None) -> Itera
 
 def _trip_in(model: Model, start: Hazard) -> Iterator[Sequel]:
     if pumps := started_in(model, start.ends[0][0]):
-        ends = [_pair(model, each, trip_of(model, pumps)) for each in _both_ends(start)]
+        ends = [_pair(model, start.ends[0][0], trip_of(model, pumps))]
         yield _sequel(f"trip_during_{start.name}", "trip_during_start", station_name(model, pumps), ends, "", start)
 
 
-def sequels_of(case: CaseSpec, starter: Starter, hazards: Sequence[Hazard]) -> list[Sequel]:
-    model = model_of(case)
+def sequels_of(case: CaseSpec, starter: Starter, hazards: Sequence[Hazard]) -> tuple[list[Sequel], list[str]]:
+    """With what is left out, in words. A trip within the seconds of a start that is only guessed says nothing."""
+    model, guessed = model_of(case), [each.name for each in hazards if each.kind == "start" and each.question]
     trips = [each for each in hazards if each.kind in ("trip", POWER_FAILURE)]
     blackout = next((each for each in trips if each.kind == POWER_FAILURE), None)
     found = list(_after_trips(case, starter, trips))
     for hazard in hazards:
         if hazard.kind == "closure":
             found += _of_closure(model, hazard, blackout)
-        elif hazard.kind == "start" or (hazard.kind == "own" and hazard.ends[0][0].initial):
+        elif hazard.name not in guessed and (hazard.kind == "start" or hazard.ends[0][0].initial):
             found += _trip_in(model, hazard)
-    return found
+    return found, [f"a trip during {who(guessed)}, until the case says how the pump starts"] * bool(guessed)

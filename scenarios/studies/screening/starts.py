@@ -100,7 +100,9 @@ class Starter:
         links = self._model.network.links
         upstream = nx.ancestors(self._flows, suction := links[next(iter(station))][0]) | {suction}
         others = (name for name in running_pumps(self._model) if name not in station)
-        return is_reservoir(self._model.network.nodes[suction]) or not any(links[each][1] in upstream for each in others)
+        return is_reservoir(self._model.network.nodes[suction]) or not any(
+            links[each][1] in upstream for each in others
+        )
 
     def _valve_behind(self, pump: str, stopped: Collection[str]) -> str | None:
         """The one that shuts off this pump, with no pipe between them, and no pump that is running."""
@@ -133,7 +135,10 @@ class Starter:
 
     def _written(self, pumps: Sequence[str], valve: str | None, gently: bool) -> StartUp:
         ramps = {name: self._ramp_of(name, gently) for name in pumps}
-        events = [{"at": 0.0, "device": name, "action": "start"} | ({"over": ramp} if ramp else {}) for name, ramp in ramps.items()]
+        events = [
+            {"at": 0.0, "device": name, "action": "start"} | ({"over": ramp} if ramp else {})
+            for name, ramp in ramps.items()
+        ]
         ramp = min(filter(None, ramps.values()), default=None)
         words = "on the motor's torque" if ramp is None else f"in {ramp:g} s" + ", which is a guess" * (not self._ramp)
         if valve is None:
@@ -152,7 +157,11 @@ class Starter:
         shut = {valve for valve in valves_in(model) if settings.get(valve) == 0 and model.behaviours[valve].setting}
         if not set(pumps).issuperset(started_in(model, scenario)):
             shut &= {self._valve_behind(pump, stopped) for pump in pumps}
-        events = [each for each in events if each["device"] in shut or each["device"] in pumps and each["action"] in ("start", "set")]
+        events = [
+            each
+            for each in events
+            if each["device"] in shut or (each["device"] in pumps and each["action"] in ("start", "set"))
+        ]
         strokes = {
             valve: max((length_of_event(each) for each in scenario.events if each.device == valve), default=0.0)
             or guessed_strokes(model, valve)[1]

@@ -5,7 +5,8 @@ event alone, whose crests, troughs and period tell where to look, and then close
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from transient.scenario import Scenario
 from transient.simulation import Transient
 
 SLIGHT = 0.002  # of the highest steady pressure: a difference that is not worth a run
+SLIM, _MOST_MISSED = 0.02, 0.25  # of that too: a margin that is always in reach; the most that a sparse scan misses
 LONGEST_WAIT = 3600.0  # s
 _FIRST_STEP = 0.5  # s; a rotor has hardly slowed by then
 _SPARSE, _DENSE = 6, 24  # moments in the first period and a half
@@ -48,7 +50,10 @@ def _rhythm(job: tuple[CaseSpec, Scenario, Sequence[str], float, float]) -> Rhyt
         return None
     network, waits = model_of(case).network, result["time"].values - begins
     site = {node for name in devices for node in network.links.get(name, ())}
-    while beside := {end for name in network.devices if site & {*(pair := network.links.get(name, ()))} for end in pair} - site:
+    while (
+        beside := {end for name in network.devices if site & {*(pair := network.links.get(name, ()))} for end in pair}
+        - site
+    ):
         site |= beside
     pipes = [name for name in network.pipes if site.intersection(network.links[name])]
     nodes, inside = sorted(site & {node for name in pipes for node in network.links[name]}), waits >= soonest
@@ -61,14 +66,19 @@ def _rhythm(job: tuple[CaseSpec, Scenario, Sequence[str], float, float]) -> Rhyt
     return Rhythm(2 * float(np.ptp(waits)) / crossings if crossings > 2 else math.inf, crests)
 
 
-def worst_among(tests: Sequence[Tested], scale: float) -> list[Tested]:
-    """The first, unless it is never the worst; and each other that is clearly worse in some way."""
-    scores, kept = [scores_of(each.trial, scale) for each in tests], dict[int, None]()
-    for key in dict.fromkeys(key for each in scores for key in each):
-        values = [each.get(key, math.inf) for each in scores]
-        bound = least + SLIGHT if (least := min(values)) >= 0 or key == HIGHEST else min(least + SLIGHT, least / 2)
+def worst_among(tests: Sequence[Tested], scale: float, keys: Container[str] | None = None) -> list[Tested]:
+    """That with the least margin, and each that is clearly worse by another score, or by one of these `keys`.
+
+    The first wins a tie, unless a limit is at stake.
+    """
+    scores, kept = [scores_of(each.trial, scale) for each in tests], list[int]()
+    columns = {key: [each.get(key, math.inf) for each in scores] for key in dict.fromkeys(chain(*scores))}
+    nearest = min(columns, key=lambda key: (key in (HIGHEST, LOWEST), min(columns[key])))
+    for key in (nearest, *(each for each in columns if keys is None or each in keys)):
+        least = min(values := columns[key])
+        bound = least + (SLIGHT if key in (HIGHEST, LOWEST) else min(SLIGHT, abs(least) / 20))
         if not any(values[at] <= bound for at in kept):
-            kept[0 if values[0] <= bound else values.index(least)] = None
+            kept.append(next(at for at, value in enumerate(values) if value <= bound))
     return [tests[at] for at in kept]
 
 
@@ -79,8 +89,9 @@ class Search:
         self._trials, self._pair, self._worst = trials, pair, worst
         _, alone, sheet, _ = trials.rough([first := pair.after(None)])[0]
         self._positions, self._step = tuple(alone.positions[:1]), sheet and sheet.attrs.get("time_step")
+        self._alone = scores_of(alone, trials.scale)
         transient = Transient(model_of(trials.case), first)
-        self.first, self._period = first, transient.period
+        self._period = transient.period
         times = [sheet[f"node_time_of_{end}"].max() for end in ("max", "min")] if sheet and self._step else [0.0]
         self._span = busy_time(transient) + max(3 * self._period, min(2 * max(times), LONGEST_WAIT))
         self.tried: dict[float, Tested] = {}
@@ -96,10 +107,17 @@ class Search:
         period, crests = found or Rhythm(math.inf, ())
         return Rhythm(period if math.isfinite(period) else self._period, crests)
 
-    def _is_in_reach(self, key: str, values: Sequence[float]) -> bool:
-        bar = self._worst.get(key, math.inf)
-        bar = bar if key in (HIGHEST, LOWEST) else max(bar, 0.0)
-        return min(values) - (max(values) - min(values)) - 5 * SLIGHT < bar
+    def _in_reach(self, tests: Iterable[Tested]) -> dict[str, list[float]]:
+        """The scores by which another moment might matter, if it were as much worse again as these differ."""
+        scores, found = [scores_of(each.trial, self._trials.scale) for each in tests], {}
+        for key in dict.fromkeys(chain(*scores)):
+            values, bar = [each.get(key, math.inf) for each in scores], self._worst.get(key, math.inf)
+            alone, is_limit = self._alone.get(key, math.inf), key not in (HIGHEST, LOWEST)
+            spread = float(np.ptp([each for each in (*values, alone) if math.isfinite(each)]))
+            adds = min(values) < alone - SLIGHT or (is_limit and alone < SLIM)
+            if adds and min(values) - min(spread, _MOST_MISSED) - SLIGHT < (max(bar, SLIM) if is_limit else bar):
+                found[key] = values
+        return found
 
     def _moments(self, soonest: float, build: Build, rigour: Rigour, stops: bool) -> list[Tested]:
         """With `stops`, it ends once any moment is unsafe."""
@@ -123,9 +141,7 @@ class Search:
         def in_reach() -> dict[str, list[float]]:
             if stops and not all(each.trial.holds for each in found.values()):
                 return {}
-            keys = dict.fromkeys(key for each in scores.values() for key in each)
-            every = {key: [scores[wait].get(key, 1.0) for wait in sorted(scores)] for key in keys}
-            return {key: values for key, values in every.items() if self._is_in_reach(key, values)}
+            return self._in_reach(found[wait] for wait in sorted(found))
 
         scan(_SPARSE, 4.0)
         if in_reach():
@@ -152,7 +168,7 @@ class Search:
         moments = self._moments(soonest, (), ROUGH, stops)
         if stops and (unsafe := [each for each in moments if not each.trial.holds]):
             return unsafe[-1:]
-        chosen = worst_among(moments, trials.scale)
+        chosen = worst_among(moments, trials.scale, self._in_reach(moments))
         nearest = min(chosen, key=lambda each: each.trial.margin)
         if nearest.trial.holds and trials.case.tolerances != "none":
             pressed = trials.worst_builds(nearest.scenario).worst
@@ -169,7 +185,9 @@ class Search:
         def latest_unsafe(wait: float) -> float | None:
             return max((each.wait or 0.0 for each in self.worst(wait, True) if not each.trial.holds), default=None)
 
-        return _least_safe(latest_unsafe, soonest, self._span, max(LONGEST_WAIT, self._span))
+        most = max(LONGEST_WAIT, self._span, soonest)
+        (last,) = self._trials.glance([self._pair.after(most)], ROUGH, (), self._positions)
+        return _least_safe(latest_unsafe, soonest, self._span, most) if last.trial.holds else None
 
 
 def _worst_near(scores: Mapping[float, Scores], key: str, wait: float, reach: float) -> float:
@@ -183,7 +201,9 @@ def _rounded_up(wait: float) -> float:
     return unit * (math.floor(wait / unit) + 1)
 
 
-def _least_safe(latest_unsafe: Callable[[float], float | None], soonest: float, span: float, most: float) -> float | None:
+def _least_safe(
+    latest_unsafe: Callable[[float], float | None], soonest: float, span: float, most: float
+) -> float | None:
     """`latest_unsafe` gives a moment after a wait that is not safe, or None. The answer is one that it has passed."""
     if (low := latest_unsafe(soonest)) is None:
         return soonest

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from network.errors import InputError
@@ -13,6 +14,7 @@ from scenarios.evaluation.next_run import FULL, ROUGH, Rigour
 from scenarios.evaluation.trial import Rated, Trial, Variant, attempt, outcomes
 from scenarios.evaluation.whole import whole_outcomes
 from scenarios.studies.executor import run_batch
+from scenarios.studies.executor.side_by_side import SideBySide
 from transient.results.sheet import Sheet
 from transient.scenario import Scenario, course_of
 
@@ -67,15 +69,16 @@ class Trials:
     """Of one condition of a case. Margins are shares of the pressure `scale`, and `tick` is told of each trial."""
 
     def __init__(self, case: CaseSpec, scale: float, executor: Executor, tick: Callable[[], None]) -> None:
-        self.case, self.scale, self._executor, self._tick = case, scale, executor, tick
+        self.case, self.scale, self._executor, self._tick = case, scale, SideBySide(executor), tick
         self._known: dict[Hashable, tuple[Trial, Sheet | None]] = {}
 
-    @property
-    def count(self) -> int:
-        return len(self._known)
+    def side_by_side(self, search: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
+        """A search for each item, so that the workers need not wait for any one of them."""
+        searches: list[Any] = [partial(search, each) for each in items]
+        return self._executor.run(searches)
 
     def each(self, function: Callable[[Any], Result], jobs: Iterable[Any]) -> list[Result]:
-        return run_batch(function, jobs, self._executor, self._tick)
+        return run_batch(function, jobs, self._executor, partial(self._executor.tell, self._tick))
 
     def _run(self, scenarios: Sequence[Scenario], is_whole: bool, keeps: bool, **options: Any) -> list[Tested]:
         keys = [(course_of(each), each.occurrences, is_whole, keeps, *options.items()) for each in scenarios]
