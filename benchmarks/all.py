@@ -9,6 +9,7 @@ BENCHMARKS = [
     "many_scenarios",
     "sizing",
     "placement",
+    "screening",
     "scale",
     "startup",
     "spools",
@@ -20,7 +21,7 @@ BENCHMARKS = [
 ]
 
 if __name__ == "__main__":
-    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"]}
+    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"], "screening": ["speed", *sys.argv[1:]]}
     for name in BENCHMARKS:
         print(f"\n{name}", flush=True)
         command = [sys.executable, str(Path(__file__).with_name(f"{name}.py")), *arguments.get(name, [])]

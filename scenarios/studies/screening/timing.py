@@ -5,7 +5,7 @@ event alone, whose crests, troughs and period tell where to look, and then close
 """
 
 import math
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -17,7 +17,6 @@ from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.builds.as_built import as_built
 from scenarios.evaluation.evaluate import transient_result
 from scenarios.evaluation.limits import Build
-from scenarios.evaluation.next_run import ROUGH, Rigour
 from scenarios.evaluation.train import at_position
 from scenarios.studies.screening.sequels import Pair
 from scenarios.studies.screening.trials import HIGHEST, LOWEST, NEAR, Scores, Tested, Trials, scores_of
@@ -29,8 +28,8 @@ SLIGHT = 0.002  # of the highest steady pressure: a difference that is not worth
 SLIM, _MOST_MISSED = 0.02, 0.25  # of that too: a margin that is always in reach; the most that a sparse scan misses
 LONGEST_WAIT = 3600.0  # s
 _FIRST_STEP = 0.5  # s; a rotor has hardly slowed by then
-_SPARSE, _DENSE = 6, 24  # moments in the first period and a half
-_SEEDS, _HALVINGS = 2, 4
+_SPARSE, _DENSE = 6, 18  # moments in the first period and a half
+_MOST_DIPS, _HALVINGS = 2, 4
 _CLOSE_ENOUGH = 1.15  # between a wait that is unsafe and one that is safe
 
 
@@ -82,6 +81,28 @@ def worst_among(tests: Sequence[Tested], scale: float, keys: Container[str] | No
     return [tests[at] for at in kept]
 
 
+class _Dip(NamedTuple):
+    """A moment that is worse by one score than those beside it, and how far to look on either side."""
+
+    key: str
+    wait: float
+    step: float
+
+
+def _dips(key: str, waits: Sequence[float], values: Sequence[float], period: float) -> Iterator[_Dip]:
+    around = [slice(max(at - 1, 0), at + 2) for at in range(len(waits))]
+    lowest = (at for at, near in enumerate(around) if values[at] == min(values[near]) < max(values[near]) - SLIGHT)
+    for at in sorted(lowest, key=values.__getitem__)[:_MOST_DIPS]:
+        yield _Dip(key, waits[at], min(float(np.diff(waits[around[at]]).max()) / 2, period / 4))
+
+
+def _closer(dip: _Dip, scores: Mapping[float, Scores]) -> _Dip | None:
+    """None once it is flat."""
+    near = {wait: each.get(dip.key, math.inf) for wait, each in scores.items() if abs(wait - dip.wait) < 1.5 * dip.step}
+    is_flat = max(near.values()) < min(near.values()) + 2 * SLIGHT
+    return None if is_flat else _Dip(dip.key, min(near, key=near.__getitem__), dip.step / 2)
+
+
 class Search:
     """Of one pair. It closes in only where a limit is in reach, or one of the `worst` scores of the other events."""
 
@@ -119,7 +140,7 @@ class Search:
                 found[key] = values
         return found
 
-    def _moments(self, soonest: float, build: Build, rigour: Rigour, stops: bool) -> list[Tested]:
+    def _moments(self, soonest: float, build: Build, stops: bool) -> list[Tested]:
         """With `stops`, it ends once any moment is unsafe."""
         period, crests = self._rhythm(soonest, build)
         digits = 2 - math.floor(math.log10(min(period, self._period, 10.0)))
@@ -127,7 +148,7 @@ class Search:
 
         def visit(waits: Iterable[float]) -> None:
             waits = sorted({max(round(float(each), digits), soonest) for each in waits} - found.keys())
-            tests = self._trials.glance(list(map(self._pair.after, waits)), rigour, build, self._positions)
+            tests = self._trials.glance(list(map(self._pair.after, waits)), build, self._positions)
             for wait, each in zip(waits, tests, strict=True):
                 found[wait], scores[wait] = each._replace(wait=wait), scores_of(each.trial, self._trials.scale)
 
@@ -146,16 +167,11 @@ class Search:
         scan(_SPARSE, 4.0)
         if in_reach():
             scan(_DENSE, 2.0)
-        waits, seeds = sorted(found), []
-        for key, values in in_reach().items():
-            dips = [at for at in range(len(waits)) if values[at] <= min(values[max(at - 1, 0) : at + 2])]
-            for at in sorted(dips, key=values.__getitem__)[:_SEEDS]:
-                around = slice(max(at - 1, 0), at + 2)
-                if max(values[around]) - values[at] > SLIGHT:
-                    seeds.append((key, waits[at], min(float(np.diff(waits[around]).max()) / 2, period / 4)))
-        for halving in range(_HALVINGS):
-            visit(wait + sign * step / 2**halving for _, wait, step in seeds for sign in (-1, 1))
-            seeds = [(key, _worst_near(scores, key, wait, 1.1 * step / 2**halving), step) for key, wait, step in seeds]
+        waits = sorted(found)
+        dips = [dip for key, values in in_reach().items() for dip in _dips(key, waits, values, period)]
+        for _ in range(_HALVINGS):
+            visit(dip.wait + sign * dip.step for dip in dips for sign in (-1, 1))
+            dips = [closer for dip in dips if (closer := _closer(dip, scores))]
         self.tried |= {} if build else found
         return [found[wait] for wait in sorted(found)]
 
@@ -165,7 +181,7 @@ class Search:
         Where a guess or a tolerance takes much of a margin it shifts the waves too, so that build has its own search.
         """
         trials, soonest = self._trials, max(soonest, self._pair.soonest)
-        moments = self._moments(soonest, (), ROUGH, stops)
+        moments = self._moments(soonest, (), stops)
         if stops and (unsafe := [each for each in moments if not each.trial.holds]):
             return unsafe[-1:]
         chosen = worst_among(moments, trials.scale, self._in_reach(moments))
@@ -173,7 +189,7 @@ class Search:
         if nearest.trial.holds and trials.case.tolerances != "none":
             pressed = trials.worst_builds(nearest.scenario).worst
             if pressed and pressed.check.build and 0 <= pressed.margin < NEAR:
-                others = self._moments(soonest, pressed.check.build, ROUGH, stops)
+                others = self._moments(soonest, pressed.check.build, stops)
                 chosen.append(min(others, key=lambda each: each.trial.margin))
         by_wait = {each.wait: each.scenario for each in chosen}
         tests = trials.whole(list(by_wait.values()))
@@ -186,13 +202,8 @@ class Search:
             return max((each.wait or 0.0 for each in self.worst(wait, True) if not each.trial.holds), default=None)
 
         most = max(LONGEST_WAIT, self._span, soonest)
-        (last,) = self._trials.glance([self._pair.after(most)], ROUGH, (), self._positions)
+        (last,) = self._trials.glance([self._pair.after(most)], (), self._positions)
         return _least_safe(latest_unsafe, soonest, self._span, most) if last.trial.holds else None
-
-
-def _worst_near(scores: Mapping[float, Scores], key: str, wait: float, reach: float) -> float:
-    near = (each for each in scores if abs(each - wait) <= reach)
-    return min(near, key=lambda each: (scores[each].get(key, 1.0), abs(each - wait)))
 
 
 def _rounded_up(wait: float) -> float:
