@@ -22,6 +22,8 @@ from scenarios.studies.placement.problem import RangeEnd
 from scenarios.studies.placement.ranges import Survey
 from scenarios.studies.placement.report import tables, words
 from scenarios.studies.placement.report.coordinates import positions, positions_table, sites_kml
+from scenarios.studies.placement.report.settings import added_settings
+from scenarios.studies.placement.report.sheet import sequences
 from scenarios.studies.placement.study import PlacementFindings, find_places
 from scenarios.studies.search.brief import guess_warnings
 from scenarios.studies.search.ordering import ordering_data, ordering_texts
@@ -65,7 +67,11 @@ def _worst(found: Found | None) -> dict[str, Any] | None:
 
 
 def _option(remedy: Remedy) -> dict[str, Any]:
-    figures = {"amounts": dict(remedy.amounts), "price": remedy.price, "settings": as_data(remedy.settings)}
+    figures = {
+        "amounts": dict(remedy.amounts),
+        "price": remedy.price,
+        "settings": as_data(added_settings(remedy.found.design)),
+    }
     return as_data([remedy.note])[0] | figures
 
 
@@ -81,7 +87,7 @@ def _summary(
         "reducing_stations": {name: tables.set_points(answer, name) for name in problem.reducing},
         "resolution": problem.resolution,
         "drive": problem.drive if words.drive(answer) else None,
-        "settings": as_data(problem.notes("setting")),
+        "settings": as_data(added_settings(answer.plan)),
         "options": [_option(each) | {"file": file} for (each, _), file in options],
         "steady_count": len(answer.count.best.design.problem.stations),
         "conditions": list(problem.conditions),
@@ -96,7 +102,11 @@ def _summary(
     if problem.is_transient:
         found |= {
             "worst_at_steady_layout": _worst(answer.at_steady_layout),
-            "sequences": [step._asdict() for step in answer.sequences],
+            "sequences": [
+                {"sequence": name, "order": number, **step._asdict()}
+                for name, (_, steps) in sequences(answer.plan, answer.run.case).items()
+                for number, step in enumerate(steps, 1)
+            ],
             "hardware": answer.hardware and _option(answer.hardware),
             "reduced_flows": dict(answer.reduced_flows),
             "trade": [
@@ -171,9 +181,11 @@ def place(
     shown_tables += [tables.reducing_stations(found, run)] if found.problem.reducing else []
     shown_tables += positions_table(positions(found))
     shown_tables += [tables.trade(found, run)] if found.trade else []
-    changes = list(map(shown.line, words.needs(found)))
-    changes += ordering_texts(*found.plan.sizes, found.bands, shown) if found.plan.sizes and run.holds else ()
-    shown_tables += [ReportTable(["The design has"], [[each] for each in changes], align="<")] if changes else []
+    installed = [*map(shown.line, words.installed(found))]
+    installed += ordering_texts(*found.plan.sizes, found.bands, shown) if found.plan.sizes and run.holds else ()
+    changes = [*installed, *map(shown.line, settings := added_settings(found.plan))]
+    shown_tables += [ReportTable(["The design has"], [[each] for each in installed], align="<")] if installed else []
+    shown_tables += [tables.settings(found, run)] if settings else []
     shown_tables += [tables.remedies(found, run)] if remedies else []
 
     def sections() -> list[ReportSection]:
@@ -195,5 +207,5 @@ def place(
         changes=changes,
         reads=("placement", "sizing"),
     )
-    settings, others = found.problem.notes("setting"), tuple(cast(Case, each) for each in cases.values())
+    others = tuple(cast(Case, each) for each in cases.values())
     return Placement(as_run(run), warnings, notes, contents, dict(found.plan.layout), settings, others)

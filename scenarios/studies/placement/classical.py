@@ -1,7 +1,6 @@
 """The closed forms of Gelashvili (2016), for comparison with the simulated answer. All values are SI."""
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,7 +14,6 @@ from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import route_ends, stations_of
 from scenarios.declare.line.station import Station
 from scenarios.studies.placement.problem import Layout
-from scenarios.studies.placement.procedure.standard import Step
 from transient.logic.events import length_of_event
 from transient.start import steady_state
 
@@ -68,10 +66,8 @@ def _head(station: Station, site: Site, flow: float) -> float:
     return max(float(share), 0.0) * pump.rated_head * (station.pumps if series else 1)
 
 
-def _manoeuvres(case: CaseSpec, steps: Sequence[Step]) -> dict[str, float]:
-    """Each station's quickest start or stop, in the standard sequences or else in the case's scenarios."""
-    if steps:
-        return {step.station: min(each.ramp for each in steps if each.station == step.station) for step in steps}
+def _manoeuvres(case: CaseSpec) -> dict[str, float]:
+    """Each station's quickest start or stop in the case's scenarios."""
     groups, times = model_of(case).groups, dict[str, float]()
     for event in (event for each in case.scenarios.values() for event in each.events):
         if event.action in ("start", "stop", "switch_off"):
@@ -81,11 +77,11 @@ def _manoeuvres(case: CaseSpec, steps: Sequence[Step]) -> dict[str, float]:
     return times
 
 
-def classical(case: CaseSpec, layout: Layout, steps: Sequence[Step]) -> Classical:
+def classical(case: CaseSpec, layout: Layout) -> Classical:
     """At the throughput, or without one at the design's flow."""
     assert case.line is not None
     line, model, reserve = case.line, model_of(case), case.placement.reserve_factor
-    steady, (start, end), times = steady_state(model), route_ends(line), _manoeuvres(case, steps)
+    steady, (start, end), times = steady_state(model), route_ends(line), _manoeuvres(case)
     conduits = [steady.conduits[name] for name in model.line_pipes]
     flow = line.throughput or max(steady.flow(model.line_pipes[-1]) / conduits[-1].density, 0.0)
     heads = {

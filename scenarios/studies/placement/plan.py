@@ -1,8 +1,9 @@
-"""One design of a line: its problem's measures, the places of its stations, its procedure and its sizes."""
+"""One design of a line: its problem's measures, its stations' places, its procedure, its safeguards and its sizes."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 from scenarios.declare.assembly import model_of, varied
 from scenarios.declare.case import CaseSpec
@@ -12,16 +13,39 @@ from scenarios.evaluation.next_run import ROUGH, Rigour
 from scenarios.evaluation.trial import Variant
 from scenarios.studies.placement.problem import Layout, PlacementProblem, ordered
 from scenarios.studies.placement.procedure.line import OperatedLine
-from scenarios.studies.placement.procedure.standard import Timing, standard_names, standard_scenario
+from scenarios.studies.placement.procedure.standard import Timing, accidents_on, standard_names, standard_scenario
 from scenarios.studies.placement.procedure.states import States
+from scenarios.studies.screening.keys import LATCHED
 from scenarios.studies.search.designs import Candidate, Load, Tried
 from scenarios.studies.search.space import Point, Space, without
+from transient.logic.controls import Interlock, PressureSwitch
+from transient.logic.events import Event
 from transient.scenario import Scenario
 
 Places = tuple[tuple[str, float], ...]
 Sizes = tuple[Space, Point]
-_KEPT = 32  # variants of the case
+_KEPT = 64  # variants of the case
 _ROUGH_REACHES = 12  # in a section of the mean length
+_UPSETS = ("trip", "close", "fail_open", "fail_shut")
+
+
+class Safeguard(NamedTuple):
+    """A trip or an interlock, which acts on each of some devices."""
+
+    control: PressureSwitch | Interlock
+    """As it acts on the first."""
+    devices: tuple[str, ...]
+
+    @property
+    def controls(self) -> dict[str, PressureSwitch | Interlock]:
+        return {_name_of(each): each for each in (self.control.model_copy(update={"device": d}) for d in self.devices)}
+
+
+def _name_of(control: PressureSwitch | Interlock) -> str:
+    if isinstance(control, PressureSwitch):
+        return f"{control.device} trips on {'low suction' if control.above is None else 'high discharge'}"
+    cause = f"{'a pump of ' * control.any_pump}{control.after}{' failing open' * control.fails_open}"
+    return f"{control.device} {'trips' if control.action == 'trip' else 'shuts'} with {cause}"
 
 
 @dataclass(frozen=True)
@@ -34,6 +58,7 @@ class Plan(Candidate):
     """Of the devices that have an `auto`."""
     written_for: Places | None = None
     """The layout whose standard scenarios it has; by default its own."""
+    safeguards: tuple[Safeguard, ...] = ()
 
     @cached_property
     def layout(self) -> Layout:
@@ -56,13 +81,17 @@ class Plan(Candidate):
         return []
 
     @property
+    def accidents(self) -> dict[str, Scenario]:
+        """Those that the study has written."""
+        return _accidents(self.problem, self.places)
+
+    @cached_property
     def names(self) -> list[str]:
         """Of its scenarios."""
         problem = self.problem
-        standard = standard_names(problem.running, problem.base.placement.procedure.power_failures)
-        return list(problem.base.scenarios or standard) if problem.is_transient else []
+        return [*(problem.base.scenarios or standard_names(problem.running)), *self.accidents] * problem.is_transient
 
-    @property
+    @cached_property
     def loads(self) -> list[Load]:
         return self.problem.steady + [Load(name, each) for each in self.problem.conditions for name in self.names]
 
@@ -72,11 +101,17 @@ class Plan(Candidate):
 
     def case(self, condition: str = BASE) -> CaseSpec:
         """Without the standard scenarios."""
-        return _case(self.problem, self.places, condition, self.sizes)
+        return _case(self.problem, self.places, condition, self.sizes, self.safeguards)
 
     @property
     def scenarios(self) -> dict[str, Scenario]:
         return {name: self.scenario(Load(name)) for name in self.names}
+
+    @property
+    def is_latched(self) -> bool:
+        """Whether it lays down that a tripped pump waits for the start-up, since no other restart has been judged."""
+        rules = self.problem.base.screening
+        return bool(self.timing and self.problem.has_accidents) and not (rules and rules.restart_wait is not None)
 
     def whole_case(self) -> CaseSpec:
         """With its scenarios and its conditions. A condition that changes the pumps has its own procedure."""
@@ -85,7 +120,8 @@ class Plan(Candidate):
             conditions[name] = dict(zip(given, self.problem.conditions[name].values(), strict=False))
             if self.timing and self.has_own_speeds(name):
                 conditions[name]["scenarios"] = {each: self.scenario(Load(each, name)) for each in self.names}
-        case = self.case().updated({"scenarios": self.scenarios}) if self.timing else self.case()
+        written: dict[str, Any] = {"scenarios": self.scenarios} if self.timing or self.accidents else {}
+        case = self.case().updated(written | ({"screening.restart_wait": LATCHED} if self.is_latched else {}))
         return without(with_conditions(case, conditions), self.sizes[0].left_out if self.sizes else ())
 
     def states(self, hold: float) -> States:
@@ -99,15 +135,28 @@ class Plan(Candidate):
 
     def scenario(self, load: Load) -> Scenario:
         assert load.scenario is not None
+        if load.scenario in self.accidents:
+            return self.accidents[load.scenario]
         if self.timing is None:
             return self.case(load.condition).scenarios[load.scenario]
         condition = load.condition if load.condition != BASE and self.has_own_speeds(load.condition) else BASE
         timing = self.timing.bearing_on(load.scenario)
-        return _standard(self.problem, self.written_for or self.places, condition, load.scenario, timing)
+        scenario = _standard(self.problem, self.written_for or self.places, condition, load.scenario, timing)
+        throttled = {each.device for each in scenario.events if each.schedule and each.action in ("open", "close")}
+        causes = (each for each in self.safeguards if getattr(each.control, "after", None) in throttled)
+        inhibited = tuple(name for each in causes for name in each.controls)
+        return scenario.model_copy(update={"out_of_service": inhibited}) if inhibited else scenario
+
+    def upsets(self, name: str | None) -> list[Event]:
+        """Those of a scenario's events that nobody planned, to which a protection may answer."""
+        is_planned = name is None or (self.timing and name not in self.accidents)
+        return [] if is_planned else [each for each in self.scenario(Load(name)).events if each.action in _UPSETS]
 
     def is_gentle(self, load: Load) -> bool:
         """A planned ramp that leaves the line running is slow, and ends in a state with which another load begins."""
-        has_ramp = self.timing and self.timing.bearing_on(load.scenario or "").start.ramp
+        if self.timing is None or load.scenario in self.accidents:
+            return False
+        has_ramp = self.timing.bearing_on(load.scenario or "").start.ramp
         return bool(has_ramp) and not self.scenario(load).protections_may_act
 
     def job(self, load: Load, rigour: Rigour) -> Variant:
@@ -127,22 +176,42 @@ class Plan(Candidate):
         key = self.problem, self.places, self.sizes, load
         if load.scenario is None:
             return key
-        return key, rigour, self.timing and (self.timing.bearing_on(load.scenario), self.written_for or self.places)
+        if self.timing is None or load.scenario in self.accidents:
+            return key, rigour, self.safeguards
+        return key, rigour, self.safeguards, self.timing.bearing_on(load.scenario), self.written_for or self.places
 
 
 Found = Tried[Plan]
 
 
 @lru_cache(_KEPT)
-def _case(problem: PlacementProblem, places: Places, condition: str, sizes: Sizes | None) -> CaseSpec:
-    if sizes is None:
+def _case(
+    problem: PlacementProblem, places: Places, condition: str, sizes: Sizes | None, safeguards: tuple[Safeguard, ...]
+) -> CaseSpec:
+    if not (sizes or safeguards):
         return problem.case(dict(places), condition)
-    return varied(_case(problem, places, condition, None), sizes[0].chosen | sizes[0].changes(sizes[1]))
+    changes: dict[Any, Any] = sizes[0].chosen | sizes[0].changes(sizes[1]) if sizes else {}
+    changes |= {("controls", name): control for each in safeguards for name, control in each.controls.items()}
+    if any(isinstance(each.control, PressureSwitch) for each in safeguards):
+        # A trip must not pass for a cure of the user's own starts and stops.
+        for name, scenario in problem.base.scenarios.items():
+            if not any(event.action in _UPSETS for event in scenario.events):
+                changes["scenarios", name, "protections_may_act"] = False
+    return varied(_case(problem, places, condition, None, ()), changes)
+
+
+@lru_cache(_KEPT)
+def _accidents(problem: PlacementProblem, places: Places) -> dict[str, Scenario]:
+    own, has_trips = problem.base.scenarios, problem.base.placement.procedure.power_failures
+    if not problem.is_transient or not (problem.has_accidents or (has_trips and not own)):
+        return {}
+    found = accidents_on(model_of(_case(problem, places, BASE, None, ())), problem.has_accidents)
+    return {name: each for name, each in found.items() if name not in own}
 
 
 @lru_cache(_KEPT)
 def _line(problem: PlacementProblem, places: Places, condition: str) -> OperatedLine:
-    return OperatedLine(_case(problem, places, condition, None))
+    return OperatedLine(_case(problem, places, condition, None, ()))
 
 
 @lru_cache(_KEPT)

@@ -161,6 +161,10 @@ class PlacementProblem:
         kept = tuple(each for each in self.measures if each.kind != "setting")
         return self if len(kept) == len(self.measures) else replace(self, measures=kept)
 
+    @cached_property
+    def as_given(self) -> "PlacementProblem":
+        return replace(self, measures=()) if self.measures else self
+
     def adding(self, *measures: Measure) -> "PlacementProblem":
         """Each takes the place of any setting that changed the same keys."""
         keys = [each.changes.keys() for each in measures]

@@ -19,7 +19,7 @@ from scenarios.studies.placement.moves.sizes import SizeTrade, bands_of, size_no
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import PlacementProblem, as_designed
-from scenarios.studies.placement.procedure.standard import Step, reduced_flow, sequences
+from scenarios.studies.placement.procedure.standard import reduced_flow
 from scenarios.studies.placement.ranges import Survey, surveys
 from scenarios.studies.placement.steady.breaks import rules_out
 from scenarios.studies.placement.train import WatchedTrain
@@ -43,8 +43,6 @@ class PlacementFindings:
     """What would help, if no layout is feasible; or would do in place of the `hardware`. The cheapest comes first."""
     remedies_simulated: bool
     trade: Sequence[SizeTrade]
-    sequences: Sequence[Step]
-    """Start-up and then shutdown, as the standard set has them."""
     reduced_flows: Mapping[str, float]
     """The most that the line carries with each station stopped, in m³/s."""
     classical: Classical
@@ -87,9 +85,10 @@ def _cheapest_first(remedies: Iterable[Remedy]) -> list[Remedy]:
 
 
 def _is_permitted(remedy: Remedy, case: CaseSpec) -> bool:
-    """What the case leaves `auto`, or has given a price."""
+    """What the case leaves `auto`, or has given a price; and relief against accidents."""
     assert case.line is not None
     auto = {"pump_station": case.line.stations == "auto", "reducing_station": case.line.reducing_stations == "auto"}
+    auto["relief_valve"] = remedy.found.design.problem.has_accidents
     kinds = [auto.get(kind) or getattr(case.placement.prices, kind) for kind in remedy.amounts]
     return remedy.note.code == "sized" or (bool(kinds) and all(kinds))
 
@@ -212,11 +211,11 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         remedies = list(map(simulated, remedies))
     cases = [(each, recorded(train.restored(each.found.design.whole_case()), given)) for each in remedies]
     cases = [(each, own) for each, own in cases if train.holds(own, not plan.problem.is_transient)]
-    steps, flows = list[Step](), {}
+    flows = {}
     if plan.timing:
-        steps = sequences(states := plan.states(plan.timing.hold), plan.timing)
+        states = plan.states(plan.timing.hold)
         flows = {name: reduced_flow(states, name) for name in states.line.stations[1:]}
-    formulas = classical(plan.case(), plan.pump_stations, steps)
+    formulas = classical(design, plan.pump_stations)
     return PlacementFindings(
         count,
         steady,
@@ -226,7 +225,6 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         cases,
         is_simulated,
         trade,
-        steps,
         flows,
         formulas,
         run,

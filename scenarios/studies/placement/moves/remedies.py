@@ -71,11 +71,6 @@ class Remedy(NamedTuple):
         total = sum((getattr(prices, kind, None) or math.nan) * amount for kind, amount in self.amounts.items())
         return None if math.isnan(total) else float(total)
 
-    @property
-    def settings(self) -> tuple[Note, ...]:
-        """Those that it needs beside."""
-        return self.found.design.problem.notes("setting")
-
 
 def _hardware(changes: Mapping[Any, Any]) -> list[Measure]:
     """What it comes to is told by the remedy's own note."""

@@ -1,35 +1,33 @@
-"""Interlocks, set points, speeds and trips that bring a line within its limits at no cost."""
+"""Set points, speeds and strokes that bring a line within its limits at no cost."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from devices.valves.regulating import RegulatingValveSpec
+from devices.valves.valve import ValveSpec
 from network.declare.base import given_keys
 from network.declare.table import Array
 from network.notes import Figure
 from scenarios.declare.assembly import model_of
 from scenarios.declare.line.line import outlet_valves, reducing_stations_of, route_ends, stations_of
-from scenarios.evaluation.builds.uncertain import in_a_list
 from scenarios.evaluation.limits import Check
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow
+from scenarios.studies.placement.moves.safeguards import guarded, pruned
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, listing, worded
-from scenarios.studies.placement.procedure.standard import is_start, is_stop
+from scenarios.studies.placement.procedure.equipment import unsaid_strokes
 from scenarios.studies.placement.steady.seeds import Unthrottled, slowed
-from scenarios.studies.search.designs import Load, shortfall_of
-from transient.logic.events import Event
+from scenarios.studies.search.designs import Evaluator, Load, shortfall_of
 from transient.start import steady_state
 
 Options = Iterator[list[Measure]]
 LOW = ("vapour", "min_pressure", "suction", "npsh")
-_UPSETS = ("trip", "close", "fail_open", "fail_shut")
-_INTERLOCK_DELAYS = (5.0, 0.0)  # s
-_CLOSING_TIMES = (10.0, 30.0, 60.0, 120.0)  # s
+_STROKES = (RegulatingValveSpec, "The regulating valves", (10.0, 120.0)), (ValveSpec, "The block valves", (300.0,))  # s
 _MORE_MARGIN = (0.2e6, 0.5e6, 0.9e6, 1.4e6)  # Pa
-_SET_POINT_GAPS, _TRIP_GAP = (0.4e6, 0.15e6), 0.25e6  # Pa, from the pressure in normal running
+_SET_POINT_GAPS = 0.4e6, 0.15e6  # Pa, from the pressure in normal running
 _DUTY, _SURPLUS = 1.005, 1.02  # of the throughput: what a slowed line is left to carry, and what is worth slowing
 _SLOWEST = 0.5
 _GAIN = 0.9  # of a shortfall; a cure that leaves more is none
@@ -87,18 +85,24 @@ def _back_pressure(found: Found, load: Load) -> Options:
         yield from (full + _summit_margin(plan, worst.check, more=more) for more in _MORE_MARGIN)
 
 
-def _slower_pumps(plan: Plan, share: float) -> list[Measure]:
-    """Down to the duty, but for this `share` of what the line carries beyond that."""
+def _speed_for(plan: Plan, share: float) -> float | None:
+    """Down to the duty, but for this `share` of what the line carries beyond that. None if that is little."""
     from scipy.optimize import brentq
 
     def carried(speed: float) -> float:
         return min(Unthrottled(plan, condition, speed).share_carried for condition in plan.problem.conditions)
 
-    if plan.problem.drive == "fixed" or (full := carried(1.0)) < _SURPLUS:
-        return []
+    if (full := carried(1.0)) < _SURPLUS:
+        return None
     wanted = _DUTY + share * (full - _DUTY)
     speed = _SLOWEST if carried(_SLOWEST) > wanted else brentq(lambda s: carried(s) - wanted, _SLOWEST, 1.0, xtol=3e-4)
-    changes = slowed(plan.problem, math.ceil(1000 * speed) / 1000)
+    return math.ceil(1000 * speed) / 1000
+
+
+def _slower_pumps(plan: Plan, share: float) -> list[Measure]:
+    if plan.problem.drive == "fixed" or not (speed := _speed_for(plan, share)):
+        return []
+    changes = slowed(plan.problem, speed)
     wording = "The pumps run at {speed} of their rated speed (`relative_speed`), which still carries the throughput."
     speeds = " or ".join(str(Figure(each, "%")) for each in sorted(set(changes.values())))
     return [Measure(worded("slower_pumps", wording, speed=speeds), changes)]
@@ -121,62 +125,39 @@ def _throttled(plan: Plan, share: float) -> list[Measure]:
     return [Measure(note, {place: pressure})]
 
 
+def _throttled_stations(plan: Plan, runs: Evaluator, share: float) -> list[Measure]:
+    """Each holds its discharge at what it would be with slower pumps. `share` is as for `_slower_pumps`."""
+    problem, stations = plan.problem, stations_of(plan.problem.line)
+    if problem.is_transient or problem.drive != "fixed" or not (speed := _speed_for(plan, share)):
+        return []
+    weaker = in_steady_flow(runs, problem.adding(Measure(worded("", ""), slowed(problem, speed)))).design
+    held = {name: 1e4 * math.ceil(each[1].max() / 1e4) for name, each in _pressures(weaker).items()}
+    controls = {name: {"by": "throttle", "discharge": at} for name, at in held.items() if not stations[name].control}
+    words, figures = listing("{name} at {at}", [{"name": name, "at": megapascals(held[name])} for name in controls])
+    note = worded("throttled_stations", f"A control valve holds down the discharge of {words} (`control`).", **figures)
+    return [Measure(note, problem.of_stations("control", controls), layout=weaker.layout)] * bool(controls)
+
+
 def _less_flow(found: Found, load: Load) -> Options:
     if found.design.problem.line.throughput and load == found.binding:
         plan = replace(found.design, problem=found.design.problem.adding(*(full := _kept_full(found))))
         for share in (0.5, 0.0):
             yield from (full + less for move in (_slower_pumps, _throttled) if (less := move(plan, share)))
+        yield from (full + less for share in (0.5, 0.0) if (less := _throttled_stations(plan, found.runs, share)))
 
 
-def _upsets(plan: Plan, name: str | None) -> list[Event]:
-    """Those of a scenario's events that nobody planned, to which a protection may answer."""
-    if name is None or (plan.timing and (is_start(name) or is_stop(name))):
-        return []
-    return [event for event in plan.scenario(Load(name)).events if event.action in _UPSETS]
-
-
-def _interlock(problem: PlacementProblem, cause: str, tripped: Sequence[str], delay: float) -> Measure:
-    given, changes = stations_of(problem.unset.line), dict[Any, Any]()
-    for name in tripped:
-        for other, each in (given[name].trips_with | {cause: delay}).items():
-            changes["line", "stations", name, "trips_with", other] = each
-    wording = f"An interlock trips {{stations}} {'{delay} after' if delay else 'as soon as'} {{cause}} "
-    wording += "has tripped (`trips_with`)." if cause in given else "begins to close (`trips_with`)."
-    note = worded("interlock", wording, stations=in_a_list(tripped), delay=Figure(delay, "s", "g"), cause=cause)
-    return Measure(note, changes)
-
-
-def _interlocks(found: Found, load: Load) -> Options:
-    """As few stations as may be: first those next to the cause, then all on one side, and then all."""
-    plan, order = found.design, list(model_of(found.design.case()).stations)
-    causes = [
-        each.device for each in _upsets(plan, load.scenario) if each.device in order and each.action != "fail_open"
-    ]
-    running = [name for name in plan.problem.running if name not in causes]
-    for cause in causes[:1]:
-        before = [name for name in running if order.index(name) < order.index(cause)]
-        after = running[len(before) :]
-        for tripped in dict.fromkeys(
-            map(tuple, (after[:1], before[-1:], after, before, before[-1:] + after[:1], running))
+def _strokes(found: Found, load: Load) -> Options:
+    """Of the valves whose stroke the study has laid down."""
+    problem = found.design.problem
+    for kind, words, times in _STROKES if problem.has_accidents and found.design.upsets(load.scenario) else ():
+        places = unsaid_strokes(problem.as_given, kind)
+        if kind is RegulatingValveSpec and outlet_valves(problem.line.outlet) != outlet_valves(
+            problem.as_given.line.outlet
         ):
-            yield from ([_interlock(plan.problem, cause, tripped, delay)] for delay in _INTERLOCK_DELAYS if tripped)
-
-
-def _closures(found: Found, load: Load) -> Options:
-    """A valve that shuts when a station trips sends a rise of pressure to meet the fall. The whole line then stops."""
-    plan, problem, worst = found.design, found.design.problem, found.trials[load].worst
-    valves = [name for name in plan.layout if name in problem.reducing] + outlet_valves(problem.line.outlet)[:1]
-    tripped = [e.device for e in _upsets(plan, load.scenario) if e.action == "trip" and e.device in problem.stations]
-    if not (tripped and valves and worst and worst.check.limit in LOW):
-        return
-    cause, others = tripped[0], [name for name in problem.running if name not in tripped]
-    trips = [_interlock(problem, cause, others, _INTERLOCK_DELAYS[0])] if others else []
-    for over in _CLOSING_TIMES:
-        keys = {"type": "interlock", "action": "close", "after": cause, "over": over}
-        changes = {("controls", f"{valve} closes with {cause}"): keys | {"device": valve} for valve in valves}
-        wording = "An interlock closes {valves} over {over} when {cause} has tripped (`controls`)."
-        note = worded("closure", wording, valves=in_a_list(valves), over=Figure(over, "s", "g"), cause=cause)
-        yield [*trips, Measure(note, changes)]
+            places.append(("line", "outlet", "stroke_time"))
+        for time in times if places else ():
+            note = worded("stroke_times", f"{words} have a stroke of {{time}}.", time=Figure(time, "s", "g"))
+            yield [Measure(note, dict.fromkeys(places, time))]
 
 
 def _pressures(plan: Plan) -> dict[str, Array]:
@@ -211,31 +192,7 @@ def _set_points(found: Found, load: Load) -> Options:
         yield [Measure(note, problem.of_stations("control", controls))] if controls else []
 
 
-def _trips(found: Found, load: Load) -> Options:
-    plan, stations = found.design, stations_of(found.design.problem.line)
-    if not _upsets(plan, load.scenario):
-        return
-    # A trip must not pass for a cure of the user's own starts and stops.
-    planned = [] if plan.timing else [name for name in plan.names if not _upsets(plan, name)]
-    kept = {("scenarios", name, "protections_may_act"): False for name in planned}
-    highs = {name: discharges.max() + _TRIP_GAP for name, (_, discharges) in _pressures(plan).items()}
-    lows = {name: suctions.min() - _TRIP_GAP for name, (suctions, _) in _pressures(plan).items()}
-    for key, pressures in (("high_discharge_trip", highs), ("low_suction_trip", lows)):
-        trips = {name: round(at, -4) for name, at in pressures.items() if getattr(stations[name], key) is None}
-        trips = {name: at for name, at in trips.items() if at > (stations[name].min_suction or 0.0)}
-        words, figures = listing("{name} at {at}", [{"name": n, "at": megapascals(at)} for n, at in trips.items()])
-        changes = plan.problem.of_stations(key, {name: {"pressure": at} for name, at in trips.items()}) | kept
-        yield [Measure(worded(key, f"A `{key}` trips {words}.", **figures), changes)] if trips else []
-
-
-SETTINGS: tuple[Callable[[Found, Load], Options], ...] = (
-    _interlocks,
-    _back_pressure,
-    _closures,
-    _set_points,
-    _trips,
-    _less_flow,
-)
+SETTINGS: tuple[Callable[[Found, Load], Options], ...] = _back_pressure, _strokes, _set_points, _less_flow
 
 
 def with_measures(
@@ -265,11 +222,12 @@ def first_cure(found: Found, load: Load, options: Iterable[Sequence[Measure]]) -
 
 
 def with_settings(found: Found) -> Found:
-    """Cure the loads one by one, the worst first, for as long as that gains anything."""
+    """Safeguards first. Then cure the worst load of each limit, for as long as that gains anything."""
     problem = found.design.problem
     for _ in range(_ROUNDS if problem.base.placement.settings else 0):
-        before = found
-        for load in [each for each in found.failing if each.scenario] if problem.is_transient else found.failing[:1]:
+        before, found = found, guarded(found)
+        worst = sorted({load: None for load, _ in found.broken.values() if load.scenario}, key=found.failing.index)
+        for load in worst if problem.is_transient else found.failing[:1]:
             if not found.trials[load].holds:
                 found = first_cure(found, load, (each for move in SETTINGS for each in move(found, load))) or found
         if found.holds or found is before or not problem.is_transient:
@@ -279,10 +237,10 @@ def with_settings(found: Found) -> Found:
 
 
 def needed_only(found: Found) -> Found:
-    """Without each setting that a later one, or a move of the stations, has made needless."""
+    """Without each setting and safeguard that a later one, or a move of the stations, has made needless."""
     for setting in (each for each in found.design.problem.measures if each.kind == "setting" and found.holds):
         problem = found.design.problem
         without = replace(problem, measures=tuple(each for each in problem.measures if each is not setting))
         if (tried := found.other(replace(found.design, problem=without), floor=0.0)).holds:
             found = tried
-    return found
+    return pruned(found) if found.holds else found

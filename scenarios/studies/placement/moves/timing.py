@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from scenarios.evaluation.next_run import ROUGH
 from scenarios.studies.placement.plan import Found, Plan
@@ -12,14 +13,14 @@ from scenarios.studies.search.designs import TIE, Evaluator, Load, best_of
 
 _RAMPS = (1, 2, 4, 8, 16)  # round trips of a wave in the longest section
 _LAGS = (1.0, 0.5, 0.0, 1.5)  # of the time that each stretch takes to pack
-_CROSSINGS = (1.0, 0.5, 0.0, 2.0, -0.5, -1.0)  # of each stretch by a wave, where pumps are just switched off
-_UNIT_DELAYS = (20.0, 5.0, 60.0)  # s
+_CROSSINGS = (1.0, 0.5, 0.0, 2.0, -0.5, -1.0)  # of each stretch by a wave, where pumps are just switched
+_UNIT_DELAYS = {False: (20.0, 5.0, 60.0), True: (60.0, 20.0, 120.0, 240.0)}  # s, in stops and in starts
 _HOLDS = (0.5e6, 0.25e6, 1e6)  # Pa
-_LEAST_RAMP = 15.0  # s
+_LEAST_RAMP, _LONGEST_RAMP = 15.0, 1800.0  # s
 _ENOUGH, _AMPLE = 0.7, 0.05  # of the slowest ramp's margin; and a margin that is enough in any case
 
 
-def _with(timing: Timing, **changes: float) -> Timing:
+def _with(timing: Timing, **changes: Any) -> Timing:
     hold = changes.pop("hold", timing.hold)
     return Timing(pace := timing.start._replace(**changes), pace, hold)
 
@@ -50,9 +51,9 @@ class _PaceSearch:
             timing = self._best([timing, *(_with(timing, **{key: value}) for value in values)], loads)
         return timing
 
-    def _switched_off(self, holds: Sequence[float]) -> Timing:
+    def _switched(self, holds: Sequence[float]) -> Timing:
         lags = _CROSSINGS if self.delay is None else (0.0,)
-        units = (self.given.unit_delay,) if self.given.unit_delay else _UNIT_DELAYS
+        units = (self.given.unit_delay,) if self.given.unit_delay else _UNIT_DELAYS[self.starting]
         pace = Pace(0.0, self.delay or 0.0, lags[0], units[0])
         return self._tuned(Timing(pace, pace, holds[0]), {"lag": lags, "unit_delay": units, "hold": holds}, self.loads)
 
@@ -70,15 +71,16 @@ class _PaceSearch:
                 return False
         return True
 
-    def _ramped(self, holds: Sequence[float]) -> Timing:
+    def _ramped(self, holds: Sequence[float], is_plain: bool) -> Timing:
         """The quickest ramp that is enough, or else the least bad."""
         trip = max(2 * max(self.line.travel_times), _LEAST_RAMP)
-        ramps = [self.ramp] if self.ramp else [float(f"{each * trip:.2g}") for each in _RAMPS]
+        ramps = [self.ramp] if self.ramp else sorted({float(f"{min(k * trip, _LONGEST_RAMP):.2g}") for k in _RAMPS})
         lags, units = _LAGS if self.delay is None else (0.0,), 0.0
         if self.plan.problem.drive == "fixed":
             run_ups = (run_up_time(self.line, name) for name in self.line.stations)
             units = self.given.unit_delay or 5.0 * math.ceil(1.5 * max(run_ups) / 5)
-        pace, options = Pace(ramps[len(ramps) // 2], self.delay or 0.0, lags[0], units), {"lag": lags, "hold": holds}
+        pace = Pace(ramps[len(ramps) // 2], self.delay or 0.0, lags[0], units, is_plain)
+        options = {"lag": lags, "hold": holds}
         whole = [load for load in self.loads if load.scenario in (START_UP, SHUTDOWN)]
         slowest = _with(self._tuned(Timing(pace, pace, holds[0]), options, whole), ramp=ramps[-1])
         for is_last in (False, True):
@@ -90,13 +92,16 @@ class _PaceSearch:
         return slowest
 
     def best(self, holds: Sequence[float]) -> Timing:
-        """Fixed-speed pumps are just switched off, unless that breaks a limit which a ramp of their valves keeps."""
-        if self.starting or self.plan.problem.drive == "variable" or self.ramp:
-            return self._ramped(holds)
-        plain = self._switched_off(holds)
+        """A few plain steps, unless they break a limit which a schedule of speeds or of valve openings keeps."""
+        if self.plan.problem.drive == "variable":
+            plain = self._ramped(holds, True)
+        elif self.ramp:
+            return self._ramped(holds, False)
+        else:
+            plain = self._switched(holds)
         if self.ramp == 0 or self._judged([plain], self.loads)[0].holds:
             return plain
-        return self._best([plain, self._ramped(holds)], self.loads)
+        return self._best([plain, self._ramped(holds, False)], self.loads)
 
 
 def timed(runs: Evaluator, plan: Plan) -> Plan:

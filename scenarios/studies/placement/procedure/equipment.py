@@ -1,24 +1,32 @@
-"""What the standard scenarios need, and the case may not have: a delivery valve, discharge valves and motors."""
+"""What the standard scenarios need, and the case may not have: valves and their strokes, motors, least flows."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from devices.pumps.pump import PumpSpec
+from devices.pumps import families
+from devices.pumps.pump import PumpSpec, given_characteristic
+from devices.valves.regulating import RegulatingValveSpec
+from devices.valves.valve import ValveSpec
 from network.declare.table import Table
-from network.errors import InputError
-from network.notes import Note, assumption
+from network.errors import InputError, Place
+from network.notes import Figure, Note, assumption
 from scenarios.declare.line.expand import station_valves
-from scenarios.declare.line.line import BACK_PRESSURE, outlet_valves, stations_of
+from scenarios.declare.line.line import BACK_PRESSURE, outlet_valves, reducing_stations_of, stations_of
 from scenarios.declare.line.valves import LinePump
+from scenarios.evaluation.accidents import POWER_FAILURE
 from scenarios.studies.placement.problem import Measure, PlacementProblem
-from scenarios.studies.placement.procedure.standard import POWER_FAILURE
+from scenarios.studies.placement.procedure.manoeuvre import VALVE_TIME
 
 _DISCHARGE_VALVE = {"loss_coefficient": 1.0}
 # Of a squirrel-cage motor started direct on line: its locked-rotor, pull-up and breakdown torques are typical ones.
 _MOTOR = [[0.0, 0.8], [0.3, 0.7], [0.8, 1.3], [0.95, 2.0], [1.0, 1.1]]
+_LEAST_FLOW = 0.1  # of the rated flow; few pumps may run with less for long
+_FASTEST = 120 * math.pi  # rad/s
+CONTROL_STROKE, BLOCK_STROKE = 30.0, 120.0  # s
 
 
 def _motor(pump: PumpSpec) -> Table:
@@ -61,11 +69,54 @@ def _equipment(problem: PlacementProblem, is_open: bool) -> Iterator[tuple[Note,
         yield note, problem.of_pumps("motor_torque", _motor)
 
 
+def _typical_speed(pump: PumpSpec) -> float:
+    """One at which it is the radial pump that it has been taken for."""
+    rated = given_characteristic(pump)
+    per_speed = families.specific_speed(1.0, rated.rated_flow, rated.rated_head / pump.stages)
+    return pump.speed or float(f"{min(0.9 * families.MOST_RADIAL / per_speed, _FASTEST):.2g}")
+
+
+def _least_flow(pump: PumpSpec) -> float:
+    return pump.min_flow or float(f"{_LEAST_FLOW * given_characteristic(pump).rated_flow:.2g}")
+
+
+def unsaid_strokes(problem: PlacementProblem, kind: type) -> list[Place]:
+    """Of the line's valves of this kind."""
+    line = problem.line
+    valves = {**line.valves, **reducing_stations_of(line), **dict.fromkeys(outlet_valves(line.outlet)[:1], line.outlet)}
+    unsaid = (
+        name for name, each in valves.items() if isinstance(each, kind) and not getattr(each, "stroke_time", None)
+    )
+    return [(*problem.place_of_valve(name), "stroke_time") for name in unsaid]
+
+
+def _for_accidents(problem: PlacementProblem) -> Iterator[tuple[Note, dict[Any, Any]]]:
+    """How fast a valve can move decides what its accident does, so the design has to lay that down."""
+    stations, strokes = stations_of(problem.line), dict[Any, Any]()
+    strokes |= dict.fromkeys(unsaid_strokes(problem, RegulatingValveSpec), CONTROL_STROKE)
+    strokes |= dict.fromkeys(unsaid_strokes(problem, ValveSpec), BLOCK_STROKE)
+    for name, station in stations.items():
+        if (valve := station.discharge_valve) and valve.stroke_time is None:
+            strokes |= problem.of_stations("discharge_valve", {name: valve.replace(stroke_time=VALVE_TIME)})
+    if strokes:
+        yield assumption("stroke_times", "", "Valves without a `stroke_time` get one, as the settings list."), strokes
+    pumps = [each.pump for each in stations.values() if each.pump]
+    if any(pump.speed is None for pump in pumps):
+        note = assumption("typical_speed", "", "Pumps without a `speed` have that of a radial pump of their duty.")
+        yield note, problem.of_pumps("speed", _typical_speed)
+    if any(pump.min_flow is None for pump in pumps):
+        wording = "Pumps without a `min_flow` need {share} of their rated flow."
+        note = assumption("typical_min_flow", "", wording, share=Figure(_LEAST_FLOW, "%", ".0f"))
+        yield note, problem.of_pumps("min_flow", _least_flow)
+
+
 def equipped(problem: PlacementProblem) -> PlacementProblem:
     """With its scenarios among its loads. A case that has its own needs nothing for them."""
     case, is_open = problem.base, BACK_PRESSURE not in outlet_valves(problem.line.outlet)
     if case.scenarios and case.placement.procedure.power_failures and POWER_FAILURE not in case.scenarios:
         cause = "adds to the standard scenarios, which the case's own replace; write the trips there instead"
         raise InputError(cause, ("placement", "procedure", "power_failures"))
-    added = () if case.scenarios else (Measure(*each, "equipment") for each in _equipment(problem.unset, is_open))
-    return replace(problem, measures=(*added, *problem.measures), is_transient=True)
+    added = [] if case.scenarios else [Measure(*each, "equipment") for each in _equipment(problem.unset, is_open)]
+    problem = replace(problem, measures=(*added, *problem.measures), is_transient=True)
+    more = [Measure(*each, "equipment") for each in _for_accidents(problem)] if problem.has_accidents else []
+    return problem.adding(*more)

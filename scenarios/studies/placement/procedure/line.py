@@ -87,6 +87,8 @@ class Pumps(NamedTuple):
     valve: str | None
     stages: int
     """In how many steps its head can be switched: by each unit, if the flow can pass those that stand."""
+    least_share: float
+    """Of the normal flow, at which they have their `min_flow`."""
 
     def most(self, share: float) -> float:
         return float(np.interp(share**2, SHARES**2, self.rises[:, -1]))
@@ -123,6 +125,7 @@ def _pumps(steady: SteadyState, placed: LineStation, station: Station, flow: flo
         rating,
         next(iter(placed.valves), None),
         station.pumps if series and station.unit_bypass else 1,
+        (given.min_flow or 0.0) * given.relative_speed * (1 if series else station.pumps) / max(flow, 1e-9),
     )
 
 

@@ -17,9 +17,9 @@ from scenarios.declare.line.line import BACK_PRESSURE
 from scenarios.studies.placement.procedure.line import Gate, OperatedLine, Pumps
 from scenarios.studies.placement.procedure.states import LineState, States, way_between, window
 
-BEGIN = 5.0  # s
 _IDLE = 0.2  # the part of a ramp between rest and the speed or opening at which a station carries load
 _LEAST_TIME = 30.0  # s, for any valve's move
+VALVE_TIME = 60.0  # s, in which a discharge valve opens
 _LOADED = 0.85  # of the running units' head; before the valve is any wider, the next unit starts
 _SWITCHING = 5.0  # s, at least, from one unit to the next
 _SEATED = 20e3  # Pa; a set point this far above the line's pressure keeps its valve shut
@@ -32,12 +32,14 @@ class Pace(NamedTuple):
     """In seconds."""
 
     ramp: float
-    """With 0, fixed-speed pumps are just switched off."""
+    """With 0, fixed-speed pumps are just switched on or off."""
     delay: float = 0.0
     """From each station to the next downstream."""
     lag: float = 0.0
     """More of that, as a share of the time that each leg takes to pack or, with no ramp, a wave to cross it."""
     unit_delay: float = 0.0
+    is_plain: bool = True
+    """Whether each speed and set point goes straight to its end, and follows no schedule."""
 
 
 def run_up_time(line: OperatedLine, station: str) -> float:
@@ -73,8 +75,9 @@ class Manoeuvre:
         self.states, self.line, self.first, self.last, self.pace = states, states.line, first, last, pace
         self.is_start = last.share > first.share or first.stopped is not None
         self.round_trip = max(2 * max(self.line.travel_times), _LEAST_TIME)
-        units = max(len(gate.pumps.units) for gate in self.line.gates if gate.pumps)
-        self.duration = (1 - _IDLE) * pace.ramp or max(units * pace.unit_delay, _LEAST_TIME)
+        self.rounds = max(len(gate.pumps.units) for gate in self.line.gates if gate.pumps)
+        self.duration = (1 - _IDLE) * pace.ramp or max(self.rounds * pace.unit_delay, _LEAST_TIME)
+        self.lesser = first if self.is_start else last
         # With no ramp there is no telling how the flow will fall, so the valves follow the steady states.
         self.way = way_between(states, first, last, self.duration if pace.ramp else 1e9)
         self.times = self.way.times * self.duration / self.way.times[-1]
@@ -106,19 +109,25 @@ class Manoeuvre:
 
     def _rests(self, gate: Gate) -> bool:
         """Whether its pumps stand still at one end of the way."""
-        state = self.first if self.is_start else self.last
-        return not state.share or state.stopped == gate.name
+        return not self.lesser.share or self.lesser.stopped == gate.name
+
+    def _rows(self, values: Array, tolerance: float) -> Array:
+        return _thinned(self.times, values, math.inf if self.pace.is_plain else tolerance)
+
+    def _stroke(self, valve: str, least: float) -> float:
+        keys = self.line.model.devices[valve]
+        return max(least, *(getattr(keys, key, None) or 0.0 for key in ("stroke_time", "closing_time")))
 
     def _schedule(self, index: int, device: str, action: str, rows: Array, key: str = "schedule") -> None:
-        rows = rows[np.append(True, np.diff(rows[:, 0].round(1)) > 0)]
-        times, values = (
-            (rows[:, 0] - rows[0, 0]).round(1)[1:],
-            _figures(rows[1:, 1], 3 if action in ("open", "close") else 4),
+        """From the first row's time and value. A single ramp is written as one."""
+        times = (self.delays[index] + rows[:, 0]).round()
+        times = np.maximum.accumulate(times - np.arange(len(times))) + np.arange(len(times))  # a second apart at least
+        values = _figures(rows[1:, 1], 3 if action in ("open", "close") else 4)
+        steps = list(zip((times[1:] - times[0]).tolist(), values, strict=True))
+        move = (
+            {key: steps} if steps[1:] else {"over": steps[0][0], "to" if key == "schedule" else "pressure": values[0]}
         )
-        at = round(float(self.delays[index] + rows[0, 0]), 1)
-        self.events.append(
-            {"at": at, "device": device, "action": action, key: list(zip(times.tolist(), values, strict=True))}
-        )
+        self.events.append({"at": float(times[0]), "device": device, "action": action} | move)
 
     def _framed(self, rows: Array, normal: float, rests: bool, steps: int = 1) -> Array:
         """With the part between rest and the way; and that between the way and the setting of normal running.
@@ -137,7 +146,7 @@ class Manoeuvre:
 
     def _variable_speed(self, index: int, gate: Gate, pumps: Pumps) -> None:
         speeds = pumps.speeds_for(self.way.shares, (self.way.after - self.way.before)[:, index])
-        rows = self._framed(_thinned(self.times, speeds, _SPEED_ERROR), pumps.running_speed, rests := self._rests(gate))
+        rows = self._framed(self._rows(speeds, _SPEED_ERROR), pumps.running_speed, rests := self._rests(gate))
         if self.is_start:
             self.initial[gate.name] = "stopped" if rests else _figures(rows[0, 1:], 4)[0]
         self._schedule(index, gate.name, ("start" if self.is_start else "stop") if rests else "set", rows)
@@ -158,8 +167,10 @@ class Manoeuvre:
     def _throttle(self, index: int, valve: str, rows: Array, rests: bool = False) -> Array:
         normal = getattr(self.line.model.devices[valve], "opening", 1.0)
         rows = self._framed(rows, normal, rests and bool(self.way.shares.min()), steps=4)
+        if rows[:, 1].min() >= normal:
+            return rows
         if self.is_start:
-            self.initial[valve] = _figures(rows[0, 1:], 4)[0] or "closed"
+            self.initial[valve] = _figures(rows[0, 1:], 3)[0] or "closed"
         self._schedule(index, valve, "open" if self.is_start else "close", rows)
         return rows
 
@@ -175,20 +186,38 @@ class Manoeuvre:
             needed[at] = max(needed[at], needed[min(at + apart, len(needed) - 1)] - 1)
         return needed.astype(int)[towards_normal]
 
-    def _switch(self, index: int, at: float, units: Sequence[str]) -> None:
+    def _switch(self, index: int, at: float, units: Sequence[str], apart: float = 0.0) -> None:
         """These units, one after another from the time `at`. The last to start is the first to stop."""
         action, order = ("start", units) if self.is_start else ("switch_off", units[::-1])
         for number, unit in enumerate(order):
-            time = round(float(self.delays[index] + at + number * self.pace.unit_delay), 1)
+            time = float(round(self.delays[index] + at + number * (apart or self.pace.unit_delay)))
             self.events.append({"at": time, "device": unit, "action": action})
             self.initial |= {unit: "stopped"} if self.is_start else {}
+
+    def _switched(self, index: int, gate: Gate, pumps: Pumps) -> None:
+        """With no throttling. A station that switches fewer units than the others spreads them over the same time."""
+        if not self._rests(gate):
+            running = self.lesser.units[index] if self.lesser.units else pumps.stages
+            if units := pumps.units[running:] * (pumps.stages > 1):
+                apart = self.pace.unit_delay * self.rounds / len(units)
+                self._switch(index, (apart - self.pace.unit_delay) / 2, units, apart)
+            return
+        apart = self.pace.unit_delay
+        if self.is_start and pumps.valve:
+            run_up = 5.0 * math.ceil(1.5 * run_up_time(self.line, gate.name) / 5)
+            apart, first = (apart, 1) if pumps.stages > 1 else (run_up, len(pumps.units))
+            opening = getattr(self.line.model.devices[pumps.valve], "opening", 1.0)
+            rows = np.array([[0.0, 0.0], [self._stroke(pumps.valve, VALVE_TIME), opening]])
+            self._schedule(index, pumps.valve, "open", rows + np.array([first * run_up, 0.0]))
+            self.initial[pumps.valve] = "closed"
+        self._switch(index, 0.0, pumps.units, apart)
 
     def _fixed_speed(self, index: int, gate: Gate, pumps: Pumps) -> None:
         """Its first units start against the shut valve, and each further one as the valve throttles for it."""
         assert pumps.valve is not None
         rests, run_up = self._rests(gate), run_up_time(self.line, gate.name)
-        if rests and not self.pace.ramp:
-            self._switch(index, 0.0, pumps.units)
+        if not self.pace.ramp and (rests or self.lesser.units):
+            self._switched(index, gate, pumps)
             return
         heads = np.array(list(map(pumps.most, self.way.shares.tolist())))
         rises = (self.way.after - self.way.before)[:, index]
@@ -215,19 +244,20 @@ class Manoeuvre:
         leg, way = self.line.legs[index], self.way
         far, near = (0, -1) if self.is_start else (-1, 0)
         held = (way.before if gate.kind == "sustaining" else way.after)[:, index].copy()
-        normal, lead = held[near], max(2 * leg.travel_time, _LEAST_TIME)
+        normal, lead, lift = held[near], max(2 * leg.travel_time, _LEAST_TIME), 0.0
         if gate.kind == "sustaining":
             room = window(leg, leg.rise(1.0), quiet=True)[1] - normal
-            lift = np.clip(self.states.hold - self.states.spare[index], 0.0, max(room / 2, 0.0))
+            lift = float(np.clip(self.states.hold - self.states.spare[index], 0.0, max(room / 2, 0.0)))
             held += lift * (way.shares**2 - way.shares[far] ** 2) / max(1 - way.shares[far] ** 2, 1e-9)
             held[far] += _SEATED * (way.shares[far] == 0)
-        rows = _thinned(self.times, np.maximum(held, _VACUUM), _PRESSURE_ERROR)
+        rows = self._rows(np.maximum(held, _VACUUM), _PRESSURE_ERROR)
+        rows[:, 1] = 1e3 * (rows[:, 1] / 1e3).round()
         if self.is_start:
-            at = round(float(self.delays[index] + rows[-1, 0] + lead), 1)
+            at = float(round(self.delays[index] + rows[-1, 0] + lead))
             self.events.append({"at": at, "device": gate.name, "action": "reset", "over": round(2 * lead)})
             self.set_points[gate.name] = _figures(rows[0, 1:], 4)[0]
-        else:
-            rows = np.vstack([[[-2 * lead, normal], [-lead, normal]], rows])
+        elif lift or not self.pace.is_plain:
+            rows = np.vstack([[-lead, normal], rows])
         self._schedule(index, gate.name, "set", rows, "pressure_schedule")
 
     def _shut_in(self) -> None:
@@ -235,14 +265,15 @@ class Manoeuvre:
         valves = [gate.name for gate in self.line.gates if gate.kind in ("sustaining", "reducing")]
         if not self.first.share:
             self.initial |= dict.fromkeys(valves, "closed")
-            action, at = "open", min(event["at"] for event in self.events) - _LEAST_TIME
+            stroke = max(self._stroke(name, _LEAST_TIME) for name in valves)
+            action, at = "open", min(event["at"] for event in self.events) - stroke
         elif not self.last.share:
             action, at = "close", round(max(map(_end_of, self.events)) + self.round_trip)
         else:
             return
         for name in valves:
             is_plain = name == BACK_PRESSURE and not self.line.holds_back
-            move = {"schedule": self._even_stroke()} if is_plain else {"over": _LEAST_TIME}
+            move = {"schedule": self._even_stroke()} if is_plain else {"over": self._stroke(name, _LEAST_TIME)}
             self.events.append({"at": at, "device": name, "action": action} | move)
 
     def _even_stroke(self) -> list[tuple[float, float]]:
@@ -256,12 +287,12 @@ class Manoeuvre:
             *_figures(opening_for(keys, gate.site.bore, drops / (gate.site.density * (_STROKE * gate.flow) ** 2)), 3),
             1.0,
         ]
-        times = np.linspace(0.0, max(self.pace.ramp, 2 * self.round_trip), len(openings)).round(1).tolist()
+        times = np.linspace(0.0, max(self.pace.ramp, 2 * self.round_trip), len(openings)).round().tolist()
         return list(zip(times, openings if self.is_start else openings[::-1], strict=True))[1:]
 
     def keys(self) -> dict[str, Any]:
-        """Of its scenario, whose first event is at `BEGIN`."""
-        shift = BEGIN - min(event["at"] for event in self.events)
+        """Of its scenario, whose first event is at the time 0."""
+        shift = -min(event["at"] for event in self.events)
         events = sorted((event | {"at": round(event["at"] + shift, 1)} for event in self.events), key=lambda e: e["at"])
         keys: dict[str, Any] = {"events": events, "initial": self.initial, "set_points": self.set_points}
         if not self.first.share:

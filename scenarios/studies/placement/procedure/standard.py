@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from network.errors import SolverError
+from scenarios.evaluation.accidents import BEGIN, POWER_FAILURE, accidents_of
 from scenarios.evaluation.evaluate import steady_sheet
 from scenarios.evaluation.limits import all_hold, judge
 from scenarios.studies.placement.procedure.line import OperatedLine, delivered
-from scenarios.studies.placement.procedure.manoeuvre import BEGIN, Manoeuvre, Pace
+from scenarios.studies.placement.procedure.manoeuvre import Manoeuvre, Pace
 from scenarios.studies.placement.procedure.states import States
-from transient.logic.events import length_of_event
+from transient.logic.events import Event, length_of_event
+from transient.model import Model
 from transient.scenario import Scenario
 
-START_UP, SHUTDOWN, POWER_FAILURE = "start_up", "shutdown", "power_failure"
+START_UP, SHUTDOWN = "start_up", "shutdown"
 _CROSSINGS = 4  # of the line by a wave, after the last order ends
 _LEAST_WATCH = 60.0  # s
 
@@ -28,36 +30,25 @@ class Timing(NamedTuple):
 
     def bearing_on(self, name: str) -> "Timing":
         """Without what cannot change this scenario."""
-        if not is_start(name) and not is_stop(name):
-            return Timing(Pace(0.0), Pace(0.0), 0.0)
         pace = self.start if is_start(name) else self.stop
         return Timing(pace, pace, self.hold)
 
 
-class Step(NamedTuple):
-    """One station's or one valve's part in a recommended sequence. Times are in seconds."""
-
-    sequence: str
-    """`start-up` or `shutdown`."""
-    order: int
-    """From 1. Stations that move together share a number."""
-    station: str
-    delay: float
-    """After the first station begins."""
-    ramp: float
-    """The time in which it takes up or sheds its load."""
-    holding_speed: float
-    """The fraction of rated speed at which it just holds up the line: the ramp begins or ends there."""
-    unit_delay: float | None = None
-    """From each of its fixed-speed pumps to the next."""
-    set_point: float | None = None
-    """Of a valve: the pressure before it while the line stands still, in Pa."""
+def standard_names(stations: tuple[str, ...]) -> list[str]:
+    """Of the starts and stops. `stations` are those in service, in the order of the route."""
+    return [START_UP, SHUTDOWN, *(f"{verb}_{name}" for name in stations[1:] for verb in ("stop", "restart"))]
 
 
-def standard_names(stations: tuple[str, ...], power_failures: bool) -> list[str]:
-    """`stations` are those in service, in the order of the route."""
-    names = [START_UP, SHUTDOWN, *(f"{verb}_{name}" for name in stations[1:] for verb in ("stop", "restart"))]
-    return names + [*(f"trip_{name}" for name in stations if len(stations) > 1), POWER_FAILURE] * power_failures
+def accidents_on(model: Model, are_all: bool) -> dict[str, Scenario]:
+    """All of them, or only the stations' trips. Those name no single pump, of which a condition may have fewer."""
+    stations = [name for name, each in model.stations.items() if each.pumps]
+    found = {each.name: each.scenario for each in accidents_of(model) if are_all or each.device in ("", *stations)}
+    if POWER_FAILURE in found:
+        own = {pump for name in stations for pump in model.stations[name].pumps}
+        events = [Event(at=BEGIN, device=name, action="trip") for name in stations]
+        events += [each for each in found[POWER_FAILURE].events if each.device not in (*own, *stations)]
+        found[POWER_FAILURE] = found[POWER_FAILURE].model_copy(update={"events": tuple(events)})
+    return found
 
 
 def is_start(name: str) -> bool:
@@ -76,14 +67,16 @@ def _scenario(line: OperatedLine, words: str, **keys: Any) -> Scenario:
 
 
 def _manoeuvre(states: States, timing: Timing, starting: bool, station: str | None = None) -> Manoeuvre:
-    other = (station and states.without(station)) or states.rest
-    ends = (other, states.normal) if starting else (states.normal, other)
-    return Manoeuvre(states, *ends, timing.start if starting else timing.stop)
+    pace = timing.start if starting else timing.stop
+    other = (station and ((not pace.ramp and states.switched(station)) or states.without(station))) or states.rest
+    return Manoeuvre(states, *((other, states.normal) if starting else (states.normal, other)), pace)
 
 
 def _how(states: States, pace: Pace, starting: bool) -> str:
     if not states.is_fixed:
         return f"{'speeds up' if starting else 'slows down'} over {pace.ramp:g} s"
+    if starting and not pace.ramp:
+        return f"starts against its shut valve and opens it, with {pace.unit_delay:g} s from each unit to the next"
     if starting:
         return f"starts its units one at a time against a shut or throttled valve, which opens over {pace.ramp:g} s"
     if pace.ramp:
@@ -93,10 +86,6 @@ def _how(states: States, pace: Pace, starting: bool) -> str:
 
 def standard_scenario(name: str, states: States, timing: Timing) -> Scenario:
     station, starting = None if name in (START_UP, SHUTDOWN) else name.partition("_")[2], is_start(name)
-    if not starting and not is_stop(name):
-        tripped, words = (states.line.stations, "Every station") if name == POWER_FAILURE else ([station], station)
-        events = [{"at": BEGIN, "device": each, "action": "trip"} for each in tripped]
-        return _scenario(states.line, f"{words} loses power, and only the line's own protections act", events=events)
     way = _manoeuvre(states, timing, starting, station)
     how, share = _how(states, way.pace, starting), min(way.first.share, way.last.share)
     if share:
@@ -110,31 +99,6 @@ def standard_scenario(name: str, states: States, timing: Timing) -> Scenario:
     if station and not share:
         words = f"The line cannot run without {station}. {words}"
     return _scenario(states.line, words, protections_may_act=not way.last.share, **way.keys())
-
-
-def sequences(states: States, timing: Timing) -> list[Step]:
-    steps = []
-    for sequence, starting in (("start-up", True), ("shutdown", False)):
-        way, at_rest = _manoeuvre(states, timing, starting), 0 if starting else -1
-        gates = [
-            (delay, index)
-            for index, delay in enumerate(way.delays.tolist())
-            if states.line.gates[index].kind != "check"
-        ]
-        for delay, index in sorted(gates):
-            gate, order = states.line.gates[index], sorted({each for each, _ in gates}).index(delay) + 1
-            before, rises, speed = (
-                float(way.way.before[at_rest, index]),
-                (way.way.after - way.way.before)[:, index],
-                0.0,
-            )
-            if gate.pumps and not states.is_fixed:
-                speed = round(float(gate.pumps.speeds_for(way.way.shares, rises)[at_rest]), 4)
-            units = way.pace.unit_delay if gate.pumps and states.is_fixed else None
-            steps.append(
-                Step(sequence, order, gate.name, delay, way.pace.ramp, speed, units, None if gate.pumps else before)
-            )
-    return steps
 
 
 def reduced_flow(states: States, name: str) -> float:

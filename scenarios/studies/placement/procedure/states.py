@@ -1,8 +1,9 @@
 """The states of a line: normal running, rest and running without one station; and the way from one to another."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,11 @@ _HELD = 2e3  # Pa across a check valve at rest, so that it is surely shut
 _THROTTLED = 0.05  # of a fixed-speed station's head; with less, its flow would take the bypass
 _RESERVE = 0.9  # of the most flow that can pass a stopped station
 _PROGRESS = np.linspace(0.0, 1.0, 41)
-_LEAST_SHARE = 0.1  # with less, the line is shut down instead
+_LEAST_SHARE, _OVER_LEAST = 0.1, 1.5  # of the flow, and of the pumps' least: with less, the line is shut down instead
+_ROOMY = 0.3  # of the wanted clearances, for a state that no throttle can trim
+_MOST_MIXES = 32  # of two numbers of units among the stations
+
+Units = tuple[int, ...]  # how many stages run at each gate
 
 
 class LineState(NamedTuple):
@@ -24,6 +29,8 @@ class LineState(NamedTuple):
     pressures: Array
     """At the end of each leg."""
     stopped: str | None = None
+    units: Units | None = None
+    """Of fixed-speed stations that run with their valves wide open. Otherwise each gives the head that is wanted."""
 
 
 def window(leg: Leg, rise: Array, quiet: bool = False) -> tuple[float, float]:
@@ -39,31 +46,43 @@ class States:
         self.line, self.is_fixed, self.hold = line, is_fixed, hold
         self.normal = LineState(1.0, np.array([each.normal for each in line.legs]))
         self.spare = np.array([each.normal - window(each, each.rise(1.0))[0] for each in line.legs])
-        self.without, self._windows = cache(self._without), cache(self._windows_at)
+        self.without, self.switched, self._windows = (
+            cache(self._without),
+            cache(self._switched),
+            cache(self._windows_at),
+        )
+        self._least_share = max(
+            _LEAST_SHARE, *(_OVER_LEAST * each.pumps.least_share for each in line.gates if each.pumps)
+        )
 
     def _windows_at(self, share: float, quiet: bool) -> list[tuple[float, float, float, float]]:
         """Of each leg: its window, the least pressure within its limits, and how far its start is above its end."""
         rises = [(leg, leg.rise(share)) for leg in self.line.legs]
         return [(*window(leg, rise, quiet), window(leg, rise)[0], float(rise[0])) for leg, rise in rises]
 
-    def _gains(self, gate: Gate, share: float, stopped: str | None) -> tuple[float, float]:
-        """The least and the most by which the pressure can rise through a gate."""
+    def _gains(self, gate: Gate, share: float, stopped: str | None, running: int) -> tuple[float, float]:
+        """The least and the most by which the pressure can rise through a gate, with so many stages if they are set."""
         if gate.pumps and gate.name != stopped:
             most = max(gate.pumps.most(share), 0.0)
+            if running:
+                return (most * running / gate.pumps.stages,) * 2
             least = float(np.interp(share**2, SHARES**2, gate.pumps.least_rises))
             return (min(_THROTTLED * most if self.is_fixed else least, most) if share else _HELD), most
         if gate.kind in ("station", "check"):
             return (0.0, 0.0) if share else (_HELD, math.inf)
         return -math.inf, 0.0 if share else math.inf
 
-    def _solve(self, share: float, stopped: str | None, clear: float, quiet: bool) -> LineState | None:
+    def _solve(
+        self, share: float, stopped: str | None, clear: float, quiet: bool, units: Units | None = None
+    ) -> LineState | None:
         """`clear` is the share of the wanted clearances that it keeps. Under 0, it lets limits be passed."""
         line, reach, targets, steps = self.line, [], [], []
         low = high = line.line.inlet.pressure
         for index, gate in enumerate(line.gates):
             least, most, floor, drop = self._windows(share, quiet)[index]
+            gains = self._gains(gate, share, stopped, units[index] if units else 0)
             if self.is_fixed and gate.pumps and share and gate.name != stopped:  # its pumps give their whole head
-                most = min(most, gate.pumps.rating - gate.pumps.most(share))
+                most = min(most, gate.pumps.rating - gains[1])
             elif self.is_fixed and gate.pumps and share and quiet:  # and must start again against a shut valve
                 most = min(most, gate.pumps.rating - gate.pumps.most(0.0) / gate.pumps.stages)
             wanted = np.array([max(self.hold, min(self.spare[index], _CLEARANCE)), _CLEARANCE])
@@ -78,7 +97,7 @@ class States:
             if low > high + 1e-3:
                 return None
             reach.append((low, high))
-            steps.append((drop, gains := self._gains(gate, share, stopped)))
+            steps.append((drop, gains))
             low, high = low + gains[0], high + gains[1]
         pressures, after = np.empty(len(reach)), None
         for index, (low, high) in reversed(list(enumerate(reach))):
@@ -87,7 +106,7 @@ class States:
                 low, high = max(low, after - most), min(high, after - least)
             pressures[index] = min(max(targets[index], low), high)
             after = pressures[index] + drop
-        return LineState(share, pressures, stopped)
+        return LineState(share, pressures, stopped, units)
 
     def _clearest(self, share: float, stopped: str | None) -> LineState | None:
         for quiet, low, high in ((True, 0.0, 1.0), (False, 0.0, 1.0), (False, -30.0, 0.0)):
@@ -115,8 +134,24 @@ class States:
     def _without(self, name: str) -> LineState | None:
         """With some flow in hand, for the way there and back. None if the line cannot run so."""
         most = self.most_without(name, quiet=True)
-        most = most if most >= _LEAST_SHARE else self.most_without(name)
-        return (self.at(_RESERVE * most, name) or self.at(most, name)) if most >= _LEAST_SHARE else None
+        most = most if most >= self._least_share else self.most_without(name)
+        return (self.at(_RESERVE * most, name) or self.at(most, name)) if most >= self._least_share else None
+
+    def _mixes(self, name: str) -> Iterator[Units]:
+        """The other stations' numbers of stages, which differ by one at most. The largest come first."""
+        stages = [each.pumps.stages if each.pumps and each.name != name else 0 for each in self.line.gates]
+        for most in range(max(stages), 0, -1):
+            options = (dict.fromkeys((min(each, most), min(each, max(most - 1, 1)))) for each in stages)
+            yield from islice(product(*options), _MOST_MIXES)
+
+    def _switched(self, name: str) -> LineState | None:
+        """Without a station, where the others switch units off and only the back pressure trims the flow."""
+        most, mixes = (throttled := self.without(name)) and throttled.share, list(dict.fromkeys(self._mixes(name)))
+        for share in (each for each in SHARES[::-1].tolist() if self._least_share <= each <= (most or 0.0)):
+            for units in (each for each in mixes if self._solve(share, name, _ROOMY, True, each)):
+                clear = largest(lambda clear: bool(self._solve(share, name, clear, True, units)), _ROOMY, 1.0)  # noqa: B023
+                return self._solve(share, name, clear, True, units)
+        return None
 
 
 def largest(holds: Callable[[float], bool], low: float, high: float) -> float:

@@ -9,6 +9,7 @@ from scenarios.report.blocks import Block, Bullets, Chart, Heading, Paragraph, P
 from scenarios.report.sections.cells import capital
 from scenarios.studies.placement.report import plots, tables, words
 from scenarios.studies.placement.report.coordinates import positions, positions_table
+from scenarios.studies.placement.report.sheet import sheet_blocks
 from scenarios.studies.placement.study import PlacementFindings
 from transient.logic.events import action_note
 
@@ -27,8 +28,10 @@ def _layout(answer: PlacementFindings, run: RunResults, warnings: Sequence[str])
     else:
         text = "This report and design.yaml show the least bad layout, which must not be built."
         blocks = [Paragraph(text + " Transients were not simulated." * (not answer.problem.is_transient))]
-    if notes := words.needs(answer):
-        blocks += [Paragraph("design.yaml has these changes to the case:"), Bullets(list(map(shown.line, notes)))]
+    if notes := words.installed(answer):
+        blocks += [Paragraph("design.yaml adds this hardware to the case:"), Bullets(list(map(shown.line, notes)))]
+    if (settings := tables.settings(answer, run)).rows:
+        blocks.append(settings)
     if answer.remedies:
         blocks.append(tables.remedies(answer, run))
     if warnings:
@@ -70,7 +73,7 @@ def _procedure(answer: PlacementFindings, run: RunResults) -> ReportSection:
         whose = "The case has no scenarios, so these standard ones" if answer.plan.timing else "These scenarios"
         text = f"{whose} constrained the search, in {answer.final.found.runs.simulations} runs. The envelopes follow."
         if answer.plan.timing and "power_failure" not in scenarios:
-            text += " No trip is among them: for trips, set power_failures under placement.procedure."
+            text += " No accident is among them, not even a trip."
         rows = [
             [
                 name,
@@ -84,10 +87,14 @@ def _procedure(answer: PlacementFindings, run: RunResults) -> ReportSection:
             blocks.append(Bullets([words.drive(answer), *map(shown.line, answer.problem.notes("equipment"))]))
         if answer.reduced_flows:
             blocks.append(tables.reduced_flows(answer, run))
-        if answer.sequences:
-            blocks += [Heading("Recommended sequences" if run.holds else "Least bad sequences")]
-            blocks += [tables.sequences(answer, run)]
-    return ReportSection("Starts and stops", blocks)
+    return ReportSection("Starts, stops and accidents", blocks)
+
+
+def _sheet(answer: PlacementFindings, run: RunResults) -> ReportSection:
+    text = "These are the events that were simulated. Each ramp is straight, from wherever the device then stands."
+    text += " They are only the least bad of those tried." * (not run.holds)
+    blocks = list(sheet_blocks(answer.plan, run.case, words.quoting(answer, run)))
+    return ReportSection("Operating sheet", [Paragraph(text), *blocks] if blocks else [])
 
 
 def _classical(answer: PlacementFindings, run: RunResults) -> ReportSection:
@@ -107,4 +114,4 @@ def _classical(answer: PlacementFindings, run: RunResults) -> ReportSection:
 
 
 def sections(answer: PlacementFindings, run: RunResults, warnings: Sequence[str]) -> list[ReportSection]:
-    return [_layout(answer, run, warnings), _freedom(answer, run), _procedure(answer, run), _classical(answer, run)]
+    return [_layout(answer, run, warnings), *(each(answer, run) for each in (_freedom, _procedure, _sheet, _classical))]

@@ -1,7 +1,5 @@
 """The tables of a placement."""
 
-import math
-
 from devices.valves.back_pressure import BackPressureValve
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
@@ -13,19 +11,19 @@ from scenarios.report.sections.cells import NOTHING, Column, number, tabulate
 from scenarios.report.verdict import title_of
 from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.ranges import StationRange
+from scenarios.studies.placement.report.settings import set_point_of, settings_of
 from scenarios.studies.placement.report.words import cause, quoting, range_end, remedy_text
 from scenarios.studies.placement.study import PlacementFindings
 from transient.start import steady_state
 
 
 def set_points(answer: PlacementFindings, name: str) -> dict[str, float]:
-    """Of a reducing station. Where friction takes up the whole descent, it stands wide open above its set point."""
+    """Of a reducing station."""
     result, model = judge_steady(answer.plan.case()).sheet, model_of(answer.plan.case())
     valve, steady = model.devices[name], steady_state(model)
     assert isinstance(valve, BackPressureValve)
-    before, spare = steady.pressure(valve.from_), min(map(steady.vapour_margin, valve.keeps_full)) - valve.margin
-    found = {"set_point": max(before - spare, -math.inf if valve.set_pressure is None else valve.set_pressure)}
-    found |= {"upstream_pressure": before, "downstream_pressure": steady.pressure(valve.to)}
+    found = {"set_point": set_point_of(model, name), "upstream_pressure": steady.pressure(valve.from_)}
+    found["downstream_pressure"] = steady.pressure(model.stations[name].downstream)
     if "pressure_standstill" in result:
         along = result["pressure_standstill"][result["pipe"] == valve.keeps_full[-1]]
         found["standstill_pressure"] = float(along[-1])
@@ -130,17 +128,7 @@ def sections(answer: PlacementFindings, run: RunResults) -> ReportTable:
     return ReportTable(columns[:kept], [row[:kept] for row in rows], "The sections of the layout above")
 
 
-def sequences(answer: PlacementFindings, run: RunResults) -> ReportTable:
-    steps, shown = answer.sequences, quoting(answer, run)
-    columns: list[Column] = [
-        ("Sequence", None, [step.sequence for step in steps]),
-        ("Order", None, [step.order for step in steps]),
-        ("Station", None, [step.station for step in steps]),
-        ("Begins after", shown.time.to(0), [step.delay for step in steps]),
-        ("Ramp", shown.time.to(0), [step.ramp for step in steps]),
-        ("Holding speed", shown.fraction, [step.holding_speed or None for step in steps]),
-        ("Between units", shown.time.to(0), [step.unit_delay for step in steps]),
-        ("Holds at rest", shown.pressure, [step.set_point for step in steps]),
-    ]
-    holding = " At its holding speed a station just holds up the line." * any(step.holding_speed for step in steps)
-    return tabulate(f"Start-up and shutdown.{holding}", columns)
+def settings(answer: PlacementFindings, run: RunResults) -> ReportTable:
+    shown, found = quoting(answer, run), settings_of(answer.plan)
+    rows = [[str(at), shown.line(note), "given" if is_given else "new"] for at, (note, is_given) in enumerate(found, 1)]
+    return ReportTable(["No.", "Setting", ""], rows, "Every setting of the design", "><", whole=True)

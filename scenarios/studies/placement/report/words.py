@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 from network.notes import Note
 from scenarios.declare.assembly import model_of
@@ -17,6 +18,7 @@ from scenarios.studies.placement.moves.remedies import Remedy
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import PlacementProblem, RangeEnd
 from scenarios.studies.placement.ranges import StationRange
+from scenarios.studies.placement.report.settings import added_settings
 from scenarios.studies.placement.steady.breaks import lacking
 from scenarios.studies.placement.study import PlacementFindings
 
@@ -26,6 +28,10 @@ _KINDS = {
     "low_suction_trip": "pressure trip",
     "high_discharge_trip": "pressure trip",
     "slower_pumps": "lower speed",
+    "stroke_time": "stroke time",
+    "valve_size": "valve size",
+    "shut_off": "shut-off valve",
+    "latched": "lockout",
     "sized": "sized device",
     "damper": "damper",
     "relief_valve": "relief valve",
@@ -79,8 +85,17 @@ def drive(answer: PlacementFindings) -> str:
     return "Fixed-speed pumps are assumed, which start on their motors' torque and stop by switching off."
 
 
+def _needed(notes: Iterable[Note], where: str = "") -> str:
+    kinds = Counter(_KINDS.get(note.code, "set point") for note in notes)
+    counts = [
+        f"{'an' if kind[0] == 'i' else 'a'} {kind}" if count == 1 else f"{count} {kind}s"
+        for kind, count in kinds.items()
+    ]
+    return f"It needs {in_a_list(counts)}{where}." * bool(counts)
+
+
 def remedy_text(remedy: Remedy, shown: Display) -> str:
-    return " ".join([shown.line(remedy.note), *map(shown.line, remedy.settings)])
+    return f"{shown.line(remedy.note)} {_needed(added_settings(remedy.found.design))}".strip()
 
 
 def _standstill(answer: PlacementFindings) -> str:
@@ -161,19 +176,14 @@ def _outcome(answer: PlacementFindings, run: RunResults) -> str:
     return f"No feasible layout was found. The least bad has {count}, with {where}. It fails: {why}.{still}"
 
 
-def needs(answer: PlacementFindings) -> list[Note]:
-    """What the design has that the case did not give it, beyond its stations."""
-    notes, added = list(answer.problem.notes("setting")), answer.hardware
-    return [added.note, *notes] if added and not added.note.code.startswith("more_") else notes
+def installed(answer: PlacementFindings) -> list[Note]:
+    """The hardware that the design has and the case did not give it, beyond its stations."""
+    added, shut_offs = answer.hardware, (each for each in answer.problem.notes("equipment") if each.code == "shut_off")
+    return [*([added.note] if added and not added.note.code.startswith("more_") else ()), *shut_offs]
 
 
 def headline(answer: PlacementFindings, run: RunResults) -> str:
-    kinds = Counter(_KINDS.get(note.code, "set point") for note in needs(answer) if run.holds)
-    counts = [
-        f"{'an' if kind[0] == 'i' else 'a'} {kind}" if count == 1 else f"{count} {kind}s"
-        for kind, count in kinds.items()
-    ]
-    needed = f"It needs {in_a_list(counts)}, as listed." * bool(counts)
+    needed = _needed([*installed(answer), *added_settings(answer.plan)], ", as listed") if run.holds else ""
     return " ".join(filter(None, [_outcome(answer, run), drive(answer), needed]))
 
 
