@@ -18,6 +18,7 @@ _FEW_REACHES = 32
 FINER = 1.45  # times; a grid that gains less on another tells nothing new
 _CAVITY_COST = 3  # times the work without one
 _FOLLOWED_REACHES, _POCKET_REACHES = (50, 400), 40  # in the whole network
+_HASTY_REACHES, _BRIEF_WORK = 100, 1.5e7  # the fewest, where more would take over so many nanoseconds
 _FOLLOWED_SAMPLES = 5  # in the quickest motion
 _SLOW = 8  # times coarser, for what is left once the waves have gone
 
@@ -56,13 +57,14 @@ def following_grid(transient: Transient, step: float) -> Resolution:
     return Resolution(step, max(step, float(times.sum()) / time_step.LONG_REACHES[0]), FIT_TOLERANCE)
 
 
-def coarse_step(transient: Transient, work: float) -> float:
-    """One on which the scenario can be followed to its end."""
+def coarse_step(transient: Transient, work: float, is_hasty: bool = False) -> float:
+    """One on which the scenario can be followed to its end. For a search, a long line makes do with fewer reaches."""
     total, (fewest, most) = float(transient.travel_times.sum()), _FOLLOWED_REACHES
     step = max(min(total / fewest, transient.quickest[0] / _FOLLOWED_SAMPLES), total / most)
-    step = min(step, time_step.main_travel_time(transient.travel_times) / 4)
+    step = min(step, longest := time_step.main_travel_time(transient.travel_times) / 4)
     cost = transient.work(Resolution(step, step, FIT_TOLERANCE), busy_time(transient) + 4 * transient.period)
-    return step * max(cost / (_SLOW * work), 1.0)
+    hasty = min(step * cost / _BRIEF_WORK, total / _HASTY_REACHES, longest) * is_hasty
+    return max(step * max(cost / (_SLOW * work), 1.0), hasty)
 
 
 def slow_step(transient: Transient, result: Sheet) -> float:

@@ -47,7 +47,7 @@ from transient.start import steady_state
 
 Progress = Callable[[str, float], None]  # told a label and the fraction done
 
-_ALL_POSITIONS = ROUGH._replace(as_given=False)
+_ALL_POSITIONS = ROUGH._replace(as_given=False, ends_at_breach=False)
 _ORIGIN = "surgeline_origin"
 _SPILL: ContextVar[Path | None] = ContextVar("spill", default=None)
 

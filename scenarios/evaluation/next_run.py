@@ -51,7 +51,7 @@ class Rigour(NamedTuple):
     """Once a limit is clearly broken, no further run is made."""
 
 
-ROUGH = Rigour(as_given=True, follows=True, resolves=False)  # to steer by
+ROUGH = Rigour(as_given=True, follows=True, resolves=False, ends_at_breach=True)  # to steer by
 SEARCH = Rigour(as_given=True, follows=True, resolves=True, ends_at_breach=True)  # to tell what holds
 FINE = SEARCH._replace(as_given=False)  # the same, where a coarse `time_step` must hide nothing
 FULL = Rigour(as_given=False, follows=True, resolves=True, measures=True)  # the verdict
@@ -209,7 +209,7 @@ def _follow(now: Standing) -> Request | None:
     if not is_due or now.has_tried(Why.FOLLOW):
         return None
     is_hasty = not (now.rigour.measures or now.rigour.keeps)
-    step, given = resolutions.coarse_step(now.transient, FOLLOWING_WORK), (now.given_step or 0.0) * is_hasty
+    step, given = resolutions.coarse_step(now.transient, FOLLOWING_WORK, is_hasty), (now.given_step or 0.0) * is_hasty
     request = now.following(Why.FOLLOW, max(step, given), _HASTY_WORK if is_hasty else FOLLOWING_WORK)
     if given and not now.needs_runs:  # it stands for the run that was asked for
         grid = resolutions.first_grid(now.transient, now.given_duration or given, given)

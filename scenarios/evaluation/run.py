@@ -1,8 +1,10 @@
 """A whole case: its steady state and every scenario, with their histories, and again on a finer grid if asked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from network.errors import InputError, SolverError
 from scenarios.declare.assembly import model_of
@@ -132,19 +134,28 @@ def run_case(
     verify: bool = False,
     progress: Progress | None = None,
     stop_at_failure: bool = True,
+    side_by_side: Callable[[Sequence[Callable[[], Outcome]]], list[Outcome]] | None = None,
 ) -> RunResults:
+    """`side_by_side` runs the scenarios at once, unless their fatigue adds up. They then tell no `progress`."""
     alone = under_conditions(case)[BASE]
-    steady, scenarios, fatigue = whole(variant_for(case), judge_steady(alone)).kept(), {}, Fatigue(alone)
+    steady, fatigue = whole(variant_for(case), judge_steady(alone)).kept(), Fatigue(alone)
+    if any(pipe.max_pressure_range is not None for pipe in model_of(alone).network.pipes.values()):
+        side_by_side = None
 
     def widen(name: str, usual: Judged) -> Judged:
         usual = usual._replace(checks=fatigue.add(scenarios_of(case)[name], usual))
         return whole(variant_for(case, *judged_with(name, scenarios_of(case), usual)), usual)
 
-    for name, scenario in ({} if steady_only else scenarios_of(case)).items():
-        tell = progress and partial(progress, name)
-        scenarios[name] = outcome = scenario_outcome(alone, name, scenario, tell, widen=partial(widen, name))
+    def judged(name: str) -> Outcome:
+        tell = partial(progress, name) if progress and not side_by_side else None
+        outcome = scenario_outcome(alone, name, scenarios_of(case)[name], tell, widen=partial(widen, name))
         if outcome.failure and stop_at_failure:
             raise SolverError(outcome.failure)
+        return outcome
+
+    names = [] if steady_only else list(scenarios_of(case))
+    jobs: list[Any] = [partial(copy_context().run, partial(judged, name)) for name in names]
+    scenarios = dict(zip(names, side_by_side(jobs) if side_by_side else [job() for job in jobs], strict=True))
     verification = {
         name: _verify(case, name, outcome, progress)
         for name, outcome in scenarios.items()

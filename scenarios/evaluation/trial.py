@@ -213,7 +213,8 @@ def _cavity_of(check: Check) -> float:
 
 def _margin(check: Check, result: Sheet, case: CaseSpec, scale: float) -> float:
     """A share of the highest absolute steady pressure, or for other quantities of the allowed value."""
-    margin = check.margin / (scale if check.units == "Pa" else abs(check.allowed) or 1.0)
+    allowed = max(check.allowed, check.value) if check.units == "s" else abs(check.allowed)  # a time may have no end
+    margin = check.margin / (scale if check.units == "Pa" else allowed or 1.0)
     if check.holds:
         return max(margin, 0.0)
     margin, moving = min(margin, -_BARELY), result.is_transient

@@ -1,6 +1,7 @@
 """The closed forms of Gelashvili (2016), for comparison with the simulated answer. All values are SI."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from scenarios.declare.line.line import route_ends, stations_of
 from scenarios.declare.line.station import Station
 from scenarios.studies.placement.problem import Layout
 from transient.logic.events import length_of_event
+from transient.scenario import Scenario
 from transient.start import steady_state
 
 
@@ -66,10 +68,10 @@ def _head(station: Station, site: Site, flow: float) -> float:
     return max(float(share), 0.0) * pump.rated_head * (station.pumps if series else 1)
 
 
-def _manoeuvres(case: CaseSpec) -> dict[str, float]:
-    """Each station's quickest start or stop in the case's scenarios."""
+def _manoeuvres(case: CaseSpec, scenarios: Iterable[Scenario]) -> dict[str, float]:
+    """Each station's quickest start or stop."""
     groups, times = model_of(case).groups, dict[str, float]()
-    for event in (event for each in case.scenarios.values() for event in each.events):
+    for event in (event for each in scenarios for event in each.events):
         if event.action in ("start", "stop", "switch_off"):
             for name, pumps in groups.items():
                 if event.device in (name, *pumps):
@@ -77,11 +79,11 @@ def _manoeuvres(case: CaseSpec) -> dict[str, float]:
     return times
 
 
-def classical(case: CaseSpec, layout: Layout) -> Classical:
+def classical(case: CaseSpec, layout: Layout, scenarios: Iterable[Scenario]) -> Classical:
     """At the throughput, or without one at the design's flow."""
     assert case.line is not None
     line, model, reserve = case.line, model_of(case), case.placement.reserve_factor
-    steady, (start, end), times = steady_state(model), route_ends(line), _manoeuvres(case)
+    steady, (start, end), times = steady_state(model), route_ends(line), _manoeuvres(case, scenarios)
     conduits = [steady.conduits[name] for name in model.line_pipes]
     flow = line.throughput or max(steady.flow(model.line_pipes[-1]) / conduits[-1].density, 0.0)
     heads = {

@@ -13,7 +13,13 @@ from scenarios.evaluation.next_run import ROUGH, Rigour
 from scenarios.evaluation.trial import Variant
 from scenarios.studies.placement.problem import Layout, PlacementProblem, ordered
 from scenarios.studies.placement.procedure.line import OperatedLine
-from scenarios.studies.placement.procedure.standard import Timing, accidents_on, standard_names, standard_scenario
+from scenarios.studies.placement.procedure.standard import (
+    Timing,
+    accidents_on,
+    standard_names,
+    standard_scenario,
+    watched_for,
+)
 from scenarios.studies.placement.procedure.states import States
 from scenarios.studies.screening.keys import LATCHED
 from scenarios.studies.search.designs import Candidate, Load, Tried
@@ -165,9 +171,10 @@ class Plan(Candidate):
             return job
         scenario = self.scenario(load)
         if rigour == ROUGH and self.is_gentle(load):
-            times = _line(self.problem, self.written_for or self.places, BASE).travel_times
+            times = (line := _line(self.problem, self.written_for or self.places, BASE)).travel_times
             # With exact travel times, margins do not jump as a pipe gains a reach.
             grid = {"time_step": sum(times) / len(times) / _ROUGH_REACHES, "wave_speed_tolerance": 0.0}
+            grid["duration"] = watched_for(scenario, line)
             scenario, rigour = scenario.model_copy(update=grid), ROUGH._replace(follows=False)
         return job._replace(scenarios={load.scenario: scenario}, steady=False, rigour=rigour)
 

@@ -218,7 +218,7 @@ class _Walk:
         """In every build, if the layout was. The one that is worst there may be none of those that press the layout."""
         while (
             (end := self._watched_end()).chainage != self.here
-            and self.home.rigour == FULL
+            and self.home.rigour in (FINE, FULL)
             and self.problem.base.tolerances != "none"
         ):
             there = self.runs.one(self._plan(end.chainage), ROUGH, list(self.tried))

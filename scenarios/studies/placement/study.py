@@ -9,7 +9,7 @@ from network.errors import SolverError
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.conditions import check_paths, conditions_of
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.next_run import ROUGH, SEARCH
+from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
 from scenarios.evaluation.run import RunResults, run_case
 from scenarios.studies.placement.classical import Classical, classical
 from scenarios.studies.placement.moves.count import SteadyCount, fewest, is_hopeless
@@ -93,13 +93,13 @@ def _is_permitted(remedy: Remedy, case: CaseSpec) -> bool:
     return remedy.note.code == "sized" or (bool(kinds) and all(kinds))
 
 
-def _in_transients(count: SteadyCount, meter: _Meter) -> tuple[Found, Remedy | None, list[Remedy]]:
+def _in_transients(count: SteadyCount, meter: _Meter, is_hasty: bool) -> tuple[Found, Remedy | None, list[Remedy]]:
     """The design, the hardware that it needs, and the other remedies."""
     case = count.best.design.problem.origin
     meter.stage("positions and settings", 0.4)
     bare = steered(rounded(count.best))
     meter.stage("verification", 0.5)
-    found, remedies = finished(bare), []
+    found, remedies = finished(bare, is_hasty), []
     if found.holds and found.design.sizes and (note := size_note(found.design)):
         space, point = found.design.sizes
         remedies.append(Remedy(note, {"damper": space.total(point, "volume")}, found))
@@ -150,7 +150,7 @@ def _steady_survey(best: Found) -> Survey:
 def _best_steady(count: SteadyCount, found: Found) -> Found:
     """With the measures that the design has come to have."""
     problem, first = replace(found.design.problem, is_transient=False), count.best.design.problem
-    taken = [each for each in problem.measures if each.kind != "equipment"]
+    taken = [each for each in problem.measures if each.kind != "equipment" and each.note.code != "stroke_times"]
     if problem.names == first.names and [each.note for each in taken] == [each.note for each in first.measures]:
         return count.best
     best = in_steady_flow(found.runs, problem)
@@ -171,7 +171,13 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
     for name in conditions_of(given := case):
         check_paths(case, name)
     meter, train, case = _Meter(progress), WatchedTrain(case, pool), as_designed(case)
-    runs = Evaluator(pool, meter.tick)
+    runs, is_hasty = Evaluator(pool, meter.tick), True
+
+    def run_of(plan: Plan) -> RunResults:
+        meter.stage("the design's run", 0.8)
+        design = recorded(train.restored(plan.whole_case()), given)
+        return run_case(design, steady_only=not plan.problem.is_transient, side_by_side=runs.at_once)
+
     while True:  # each round watches another position of the batches, and there are only so many
         count = _fewest_as_built(runs, train.with_conditions(case), meter)
         if train.is_open and train.escapes(_steady_survey(count.best)):
@@ -184,14 +190,19 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             steady = final = _steady_survey(count.best)
             hardware, trade, at_steady = None, list[SizeTrade](), None
             remedies = _cheapest_first(with_fewer(count) if count.best.holds else remedies_for(count.best))
+            run = run_of(final.found.design)
             break
-        found, hardware, remedies = _in_transients(count, meter)
+        found, hardware, remedies = _in_transients(count, meter, is_hasty)
         if _is_for_a_guess(found):
             runs = runs.but({}, covers_guesses=False)
             continue
         if found.failure:
             raise SolverError(found.failure)
         found = _without_reserves(found)
+        run = run_of(found.design)
+        if found.holds and found.rigour != FULL and not run.holds:
+            is_hasty = False
+            continue
         meter.stage("ranges", 1.0)
         final, trade = traded(found)
         if not (train.is_open and train.escapes(final)):
@@ -199,8 +210,6 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             at_steady = _at_steady_layout(found, steady.found)
             break
     found, plan = final.found, final.found.design
-    design = recorded(train.restored(plan.whole_case()), given)
-    run = run_case(design, steady_only=not plan.problem.is_transient, progress=progress)
     if run.holds and not found.holds:
         raise SolverError("the design's full run disagrees with its trial")
     # Where the terrain alone rules a line out, the answer must not wait for transients.
@@ -215,7 +224,7 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
     if plan.timing:
         states = plan.states(plan.timing.hold)
         flows = {name: reduced_flow(states, name) for name in states.line.stations[1:]}
-    formulas = classical(design, plan.pump_stations)
+    formulas = classical(plan.case(), plan.pump_stations, run.case.scenarios.values())
     return PlacementFindings(
         count,
         steady,

@@ -169,11 +169,11 @@ class Tried(Generic[C]):
         """Under all its loads."""
         return self.runs.one(self.design, rigour)
 
-    def covered(self, loads: Sequence[Load] = ()) -> "Tried[C]":
-        """With the verdict of a run, over its guesses and tolerances. Its `runs` watch the builds that press it."""
-        trials = self.runs.cover(self.design, FULL, loads or self.design.loads)
+    def covered(self, loads: Sequence[Load] = (), rigour: Rigour = FULL) -> "Tried[C]":
+        """Over its guesses and tolerances, by default as a run is. Its `runs` watch the builds that press it."""
+        trials = self.runs.cover(self.design, rigour, loads or self.design.loads)
         merged = {load: self.trials[load] | each if load in self.trials else each for load, each in trials.items()}
-        return Tried(self.design, self.trials | merged, FULL, self.runs.watching(trials))
+        return Tried(self.design, self.trials | merged, rigour, self.runs.watching(trials))
 
 
 best_first: Callable[[Tried[Any]], Any] = cmp_to_key(lambda one, other: other.beats(one) - one.beats(other))
@@ -245,9 +245,9 @@ class Evaluator:
     def asks_as(self, other: "Evaluator") -> bool:
         return (self.watched, self.reserves) == (other.watched, other.reserves)
 
-    def pressed(self, design: Candidate) -> "Evaluator":
+    def pressed(self, design: Candidate, rigour: Rigour = FULL) -> "Evaluator":
         """One that watches only what presses this design, and nothing that was met on the way to it."""
-        return self.but({}).watching(self.cover(design, FULL, design.loads))
+        return self.but({}).watching(self.cover(design, rigour, design.loads))
 
     def _key(self, design: Candidate, step: _Step, rigour: Rigour) -> Hashable:
         return design.key(step[0], rigour), step[1], step[1] is None and self.covers_guesses
@@ -327,5 +327,8 @@ class Evaluator:
 
     def side_by_side(self, search: Callable[["Evaluator", Item], Result], items: Iterable[Item]) -> list[Result]:
         """A search for each item. They share their trials, but nothing that would make one depend on another."""
-        searches: list[Any] = [partial(search, copy.copy(self), item) for item in items]
-        return self._executor.run(searches) if self._executor else [each() for each in searches]
+        return self.at_once([partial(search, copy.copy(self), item) for item in items])
+
+    def at_once(self, calls: Sequence[Callable[[], Result]]) -> list[Result]:
+        """In threads of this process."""
+        return self._executor.run(calls) if self._executor else [each() for each in calls]

@@ -12,10 +12,12 @@ from typing import Any
 from devices.valves.regulating import RegulatingValve
 from network.notes import assumption
 from scenarios.declare.assembly import model_of
+from scenarios.declare.display import display
 from scenarios.declare.line.line import outlet_valves, stations_of
 from scenarios.studies.placement.plan import Found, Plan, Safeguard
 from scenarios.studies.placement.problem import Measure
 from scenarios.studies.search.designs import TIE, Load
+from scenarios.studies.search.standard_sizes import as_typed
 from transient.logic.controls import Interlock, PressureSwitch
 from transient.model import Model
 from transient.start import steady_state
@@ -32,14 +34,19 @@ def _trips(found: Found) -> Iterator[Safeguard]:
     """Just beyond what any start or stop reaches, for the stations that have none."""
     plan, model = found.design, model_of(found.design.case())
     planned = [each for load, trial in found.trials.items() if not plan.upsets(load.scenario) for each in trial.digests]
+    unit = display(plan.problem.base.units).pressure
     for name, station in stations_of(plan.problem.line).items():
         placed, keys = model.stations[name], {"device": name, "delay": _AT_ONCE}
         high = max(each.nodes[placed.downstream][1] for each in planned) * (1 + _TRIP_SHARE) + _TRIP_GAP
         low = min(each.nodes[placed.upstream][0] for each in planned) * (1 - _TRIP_SHARE) - _TRIP_GAP
         if station.high_discharge_trip is None:
-            yield Safeguard(PressureSwitch.read(keys | {"node": placed.downstream, "above": round(high, -5)}), (name,))
+            yield Safeguard(
+                PressureSwitch.read(keys | {"node": placed.downstream, "above": as_typed(high, unit, 3)}), (name,)
+            )
         if station.low_suction_trip is None and low > (station.min_suction or 0.0) and placed.pipes:
-            yield Safeguard(PressureSwitch.read(keys | {"node": placed.upstream, "below": round(low, -4)}), (name,))
+            yield Safeguard(
+                PressureSwitch.read(keys | {"node": placed.upstream, "below": as_typed(low, unit, 2)}), (name,)
+            )
 
 
 def _owner(model: Model, device: str) -> str | None:
@@ -140,7 +147,7 @@ def _failing(found: Found) -> list[Load]:
 
 def guarded(found: Found) -> Found:
     """With the first scheme under which every upset holds, or else with the one that comes nearest."""
-    if not (failing := _failing(found)) or found.failure:
+    if not (found.design.problem.base.placement.settings and (failing := _failing(found))):
         return found
     plan = replace(found.design, safeguards=_joined(found.design.safeguards, list(_trips(found))))
     upsets, (upstream, downstream) = (

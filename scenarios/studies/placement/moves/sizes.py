@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from network.declare.quantities import AUTO
 from network.notes import Figure, Note
-from scenarios.evaluation.next_run import SEARCH
+from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
 from scenarios.studies.placement.moves.positions import climbed, relocated, rounded
 from scenarios.studies.placement.moves.settings import needed_only, with_settings
 from scenarios.studies.placement.moves.timing import retimed
@@ -112,7 +112,7 @@ def traded(found: Found) -> tuple[Survey, list[SizeTrade]]:
     """The design's ranges; and those with none of what was sized, and with smaller and larger sizes."""
     plan = found.design
     if found.holds:
-        found = replace(found, runs=found.runs.pressed(plan))
+        found = replace(found, runs=found.runs.pressed(plan, FULL if found.rigour == FULL else ROUGH))
     if plan.sizes is None or not found.holds:
         return surveys([found])[0], []
     (space, own), flow = plan.sizes, delivered(plan.case())

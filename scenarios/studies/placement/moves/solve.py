@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
+from scenarios.evaluation.next_run import FINE, FULL, ROUGH, SEARCH
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow, relocated, rounded
+from scenarios.studies.placement.moves.safeguards import guarded
 from scenarios.studies.placement.moves.settings import needed_only, with_settings
 from scenarios.studies.placement.moves.sizes import sized, with_room
 from scenarios.studies.placement.moves.timing import retimed, timed
@@ -33,7 +34,7 @@ def steered(steady: Found) -> Found:
 
 
 def _improved(found: Found) -> Found:
-    found = with_settings(retimed(_nudged(found)))
+    found = with_settings(retimed(_nudged(guarded(found))))
     if found.design.problem.unsized and not found.holds:  # where they would stand without the devices is of no interest
         return found
     for move in (relocated, retimed, with_settings, _restarted, needed_only):
@@ -52,8 +53,26 @@ def confirmed(found: Found) -> Found:
     return rounded(found)
 
 
-def finished(found: Found) -> Found:
-    """Judged as a run is. Where some build breaks it, the search goes on with that build in view."""
+def _roughly_covered(found: Found) -> Found:
+    """Rough runs find most of the builds that matter, at a small part of the cost."""
+    while found.holds:
+        verdict = rounded(found, ROUGH)
+        verdict = verdict.covered(rigour=ROUGH) if verdict.holds else verdict
+        if verdict.holds or verdict.runs.asks_as(found.runs):
+            return verdict.at(ROUGH)
+        found = _improved(verdict.at(ROUGH))
+    return found
+
+
+def finished(found: Found, is_hasty: bool = False) -> Found:
+    """Judged as a run is. Where some build breaks it, the search goes on with that build in view.
+
+    If it `is_hasty`, one that holds on a fine grid in the builds that press it will do, since its run is yet to come.
+    """
+    if not found.design.problem.unsized:
+        found = _roughly_covered(found)
+        if is_hasty and found.holds and (fine := found.at(FINE)).holds:
+            return fine
     while True:
         verdict = sized(found) if found.design.problem.unsized else confirmed(found)
         verdict = with_room(verdict.covered()) if verdict.holds else verdict

@@ -8,14 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from devices.pumps.pump import Pump, characteristic_at
+from devices.valves.back_pressure import BackPressureValve
 from devices.valves.capacity import Capacity
 from devices.valves.valve import opening_for
 from network.constants import GRAVITY
 from network.declare.table import Array
 from network.errors import InputError
+from scenarios.declare.display import display
 from scenarios.declare.line.line import BACK_PRESSURE
 from scenarios.studies.placement.procedure.line import Gate, OperatedLine, Pumps
 from scenarios.studies.placement.procedure.states import LineState, States, way_between, window
+from scenarios.studies.search.standard_sizes import as_typed
 
 _IDLE = 0.2  # the part of a ramp between rest and the speed or opening at which a station carries load
 _LEAST_TIME = 30.0  # s, for any valve's move
@@ -23,7 +26,7 @@ VALVE_TIME = 60.0  # s, in which a discharge valve opens
 _LOADED = 0.85  # of the running units' head; before the valve is any wider, the next unit starts
 _SWITCHING = 5.0  # s, at least, from one unit to the next
 _SEATED = 20e3  # Pa; a set point this far above the line's pressure keeps its valve shut
-_VACUUM, _LEAST_DRIVE = -1e5, 2e5  # Pa
+_VACUUM, _LEAST_DRIVE, _HAIR = -1e5, 2e5, 500.0  # Pa
 _STROKE = np.array([0.25, 0.5, 0.7, 0.85, 0.95])  # shares of the flow
 _SPEED_ERROR, _FLOW_ERROR, _PRESSURE_ERROR = 0.004, 0.03, 30e3  # of a schedule against the way that it follows
 
@@ -114,6 +117,11 @@ class Manoeuvre:
     def _rows(self, values: Array, tolerance: float) -> Array:
         return _thinned(self.times, values, math.inf if self.pace.is_plain else tolerance)
 
+    def _dialled(self, pressure: float) -> float:
+        """As the operating sheet prints it."""
+        unit = display(self.line.case.units).pressure
+        return as_typed(unit.size * float(unit.number(pressure)), unit, 6)
+
     def _stroke(self, valve: str, least: float) -> float:
         keys = self.line.model.devices[valve]
         return max(least, *(getattr(keys, key, None) or 0.0 for key in ("stroke_time", "closing_time")))
@@ -122,7 +130,8 @@ class Manoeuvre:
         """From the first row's time and value. A single ramp is written as one."""
         times = (self.delays[index] + rows[:, 0]).round()
         times = np.maximum.accumulate(times - np.arange(len(times))) + np.arange(len(times))  # a second apart at least
-        values = _figures(rows[1:, 1], 3 if action in ("open", "close") else 4)
+        digits = 3 if action in ("open", "close") else 4
+        values = _figures(rows[1:, 1], digits) if key == "schedule" else list(map(self._dialled, rows[1:, 1].tolist()))
         steps = list(zip((times[1:] - times[0]).tolist(), values, strict=True))
         move = (
             {key: steps} if steps[1:] else {"over": steps[0][0], "to" if key == "schedule" else "pressure": values[0]}
@@ -244,18 +253,19 @@ class Manoeuvre:
         leg, way = self.line.legs[index], self.way
         far, near = (0, -1) if self.is_start else (-1, 0)
         held = (way.before if gate.kind == "sustaining" else way.after)[:, index].copy()
-        normal, lead, lift = held[near], max(2 * leg.travel_time, _LEAST_TIME), 0.0
+        normal, lead, lift = held[near], max(leg.travel_time, _LEAST_TIME), 0.0
         if gate.kind == "sustaining":
             room = window(leg, leg.rise(1.0), quiet=True)[1] - normal
             lift = float(np.clip(self.states.hold - self.states.spare[index], 0.0, max(room / 2, 0.0)))
             held += lift * (way.shares**2 - way.shares[far] ** 2) / max(1 - way.shares[far] ** 2, 1e-9)
             held[far] += _SEATED * (way.shares[far] == 0)
         rows = self._rows(np.maximum(held, _VACUUM), _PRESSURE_ERROR)
-        rows[:, 1] = 1e3 * (rows[:, 1] / 1e3).round()
         if self.is_start:
-            at = float(round(self.delays[index] + rows[-1, 0] + lead))
-            self.events.append({"at": at, "device": gate.name, "action": "reset", "over": round(2 * lead)})
-            self.set_points[gate.name] = _figures(rows[0, 1:], 4)[0]
+            at = float(round(self.delays[index] + rows[-1, 0] + _LEAST_TIME))
+            follows_flow = isinstance(self.line.model.devices[gate.name], BackPressureValve)  # and takes over by itself
+            move = {} if follows_flow else {"over": round(2 * lead)}
+            self.events.append({"at": at, "device": gate.name, "action": "reset"} | move)
+            self.set_points[gate.name] = self._dialled(rows[0, 1])
         elif lift or not self.pace.is_plain:
             rows = np.vstack([[-lead, normal], rows])
         self._schedule(index, gate.name, "set", rows, "pressure_schedule")
@@ -302,7 +312,7 @@ class Manoeuvre:
                 for each, at in parts
                 if each.travel_time and not each.is_slack
             }
-            keys["standing_pressures"] = {node: 1e3 * math.ceil(pressure / 1e3) for node, pressure in least.items()}
+            keys["standing_pressures"] = {node: self._dialled(pressure + _HAIR) for node, pressure in least.items()}
             levels = ((each.node, each.level) for each in self.line.legs)
             keys["standing_levels"] = {node: round(level, 1) for node, level in levels if level is not None}
         return {key: value for key, value in keys.items() if value}

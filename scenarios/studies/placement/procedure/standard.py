@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -59,11 +59,10 @@ def is_stop(name: str) -> bool:
     return name == SHUTDOWN or name.startswith("stop_")
 
 
-def _scenario(line: OperatedLine, words: str, **keys: Any) -> Scenario:
-    scenario = Scenario.read({"description": words, **keys})
+def watched_for(scenario: Scenario, line: OperatedLine) -> float:
+    """A duration that shows all of a gentle manoeuvre."""
     busy = max(event.at + length_of_event(event) for event in scenario.events)
-    duration = busy + max(_CROSSINGS * sum(line.travel_times), _LEAST_WATCH)
-    return scenario.model_copy(update={"duration": 10.0 * math.ceil(duration / 10)})
+    return 10.0 * math.ceil((busy + max(_CROSSINGS * sum(line.travel_times), _LEAST_WATCH)) / 10)
 
 
 def _manoeuvre(states: States, timing: Timing, starting: bool, station: str | None = None) -> Manoeuvre:
@@ -98,7 +97,7 @@ def standard_scenario(name: str, states: States, timing: Timing) -> Scenario:
         words = f"Planned shutdown: {held}each station {how}, and the delivery shuts"
     if station and not share:
         words = f"The line cannot run without {station}. {words}"
-    return _scenario(states.line, words, protections_may_act=not way.last.share, **way.keys())
+    return Scenario.read({"description": words, "protections_may_act": not way.last.share, **way.keys()})
 
 
 def reduced_flow(states: States, name: str) -> float:
