@@ -14,7 +14,7 @@ class LineStation(NamedTuple):
     """Those that lead to it from the station before, or from the inlet."""
     pumps: tuple[str, ...] = ()
     valves: tuple[str, ...] = ()
-    """Those after its pumps or its regulating valve, in the order of the flow."""
+    """Those after its pumps, in the order of the flow; or the shut-off valve of a regulating valve."""
     inner: tuple[str, ...] = ()
     """The nodes between its two sides: each pump's outlet, and then the one before each valve."""
 

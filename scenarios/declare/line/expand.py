@@ -283,12 +283,12 @@ def _place_station(parts: Parts, name: str, stop: _Stop, before: tuple[str, ...]
 
 
 def _add_shut_off(parts: Parts, name: str, spec: ValveSpec | None) -> None:
-    """After the regulating valve of this name."""
+    """Before the regulating valve of this name. After it, the two would trap the peak of a surge between them."""
     if spec:
-        placed, valve, node = parts.stations[name], f"{name}.shut_off", f"{name}.outlet"
-        parts.nodes[node] = parts.nodes[placed.downstream]
-        parts.devices[name] = parts.devices[name].model_copy(update={"to": node})
-        parts.devices[valve] = Valve(from_=node, to=placed.downstream, **given_keys(spec))
+        placed, valve, node = parts.stations[name], f"{name}.shut_off", f"{name}.inlet"
+        parts.nodes[node] = parts.nodes[placed.upstream]
+        parts.devices[name] = parts.devices[name].model_copy(update={"from_": node})
+        parts.devices[valve] = Valve(from_=placed.upstream, to=node, **given_keys(spec))
         parts.stations[name] = placed._replace(valves=(valve,), inner=(node,))
 
 
@@ -308,7 +308,7 @@ def _add_outlet(parts: Parts, outlet: Outlet, end: _Stop, pipes: tuple[str, ...]
             parts.devices[name] = BackPressureValve(keeps_full=pipes, margin=outlet.margin, **keys)
         else:
             parts.devices[name] = PressureSustainingValve.read(keys | {"set_pressure": least})
-        _add_shut_off(parts, name, outlet.shut_off if name == names[-1] else None)
+        _add_shut_off(parts, name, outlet.shut_off if name == names[0] else None)
         node = after
     return node
 

@@ -29,7 +29,7 @@ class WithShutOff(Declaration):
     """What a regulating valve of a line may have beside it."""
 
     shut_off: ValveSpec | None = None
-    """A valve just after it, `NAME.shut_off`, with which a protection can stop the flow if it fails open."""
+    """A valve just before it, `NAME.shut_off`, with which a protection can stop the flow if it fails open."""
 
 
 class BlockValve(_OnLine, ValveSpec):

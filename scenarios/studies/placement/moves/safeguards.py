@@ -5,7 +5,7 @@ cheapest first, and what a design can do without is then taken away.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +25,7 @@ from transient.start import steady_state
 _DELAYS, _AT_ONCE = (5.0, 1.0), 1.0  # s, of a signal between stations, and of one within a station
 _CLOSING_TIMES = (10.0, 30.0, 120.0)  # s, of a valve whose stroke is not known
 _TRIP_GAP, _TRIP_SHARE = 0.25e6, 0.05  # from the pressures of planned operation: in Pa, and of the set point
-_SHUT_OFF = {"loss_coefficient": 0.1, "stroke_time": 10.0}
+_SHUT_OFF = {"loss_coefficient": 0.0, "stroke_time": 10.0}
 _OPEN_SHARE, _LEAST_DROP = 0.25, 30e3  # what a control valve loses wide open: of its working drop, and in Pa
 _IN_HAND = 0.03  # the margin that tolerances may take, and that a safeguard is not given up for
 
@@ -91,18 +91,18 @@ def _regulating(plan: Plan) -> dict[str, RegulatingValve]:
     return {name: valve for name in model.stations if isinstance(valve := model.devices.get(name), RegulatingValve)}
 
 
-def _closures(plan: Plan, over: float) -> Iterator[Safeguard]:
-    """A valve that shuts when a station trips sends a rise of pressure to meet the fall, and keeps the line full."""
+def _closures(plan: Plan, loads: Sequence[Load], over: float) -> Iterator[Safeguard]:
+    """A valve that shuts sends a rise of pressure to meet the fall from a trip, and keeps the line before it full."""
     model = model_of(plan.case())
-    for name, valve in _regulating(plan).items():
-        keys: dict[str, Any] = {"action": "fail_shut", "device": name} | ({} if valve.stroke_time else {"over": over})
-        yield from (
-            Safeguard(Interlock.read(keys | {"after": each, "delay": _AT_ONCE}), (name,))
-            for each in plan.problem.stations
-        )
-        for shut_off in model.stations[name].valves:
-            keys = {"action": "close", "device": shut_off, "after": name, "fails_open": True, "delay": _AT_ONCE}
-            yield Safeguard(Interlock.read(keys), (shut_off,))
+    for cause in _causes(plan, loads):
+        for name, valve in _regulating(plan).items():
+            keys: dict[str, Any] = {"action": "fail_shut", "device": name}
+            keys |= {} if valve.stroke_time else {"over": over}
+            if cause["after"] == name:
+                shut_offs = model.stations[name].valves if "fails_open" in cause else ()
+                keys = {"action": "close", "device": shut_offs[0]} if shut_offs else {}
+            if keys and "any_pump" not in cause:
+                yield Safeguard(Interlock.read(keys | cause | {"delay": _AT_ONCE}), (keys["device"],))
 
 
 def _with_shut_offs(plan: Plan, loads: Sequence[Load]) -> Plan:
@@ -111,7 +111,7 @@ def _with_shut_offs(plan: Plan, loads: Sequence[Load]) -> Plan:
     problem, model, measures = plan.problem, model_of(plan.case()), []
     states = [steady_state(model_of(plan.case(each))) for each in problem.conditions]
     for name, valve in _regulating(plan).items():
-        if name not in failed or model.stations[name].valves or name in outlet_valves(problem.line.outlet)[:-1]:
+        if name not in failed or model.stations[name].valves or name in outlet_valves(problem.line.outlet)[1:]:
             continue
         place, drops = (
             problem.place_of_valve(name),
@@ -122,7 +122,7 @@ def _with_shut_offs(plan: Plan, loads: Sequence[Load]) -> Plan:
             flow, density = max((each.flow(name), float(each.port(name)["density"])) for each in states)
             kv = 3600 * flow / math.sqrt(density * max(_OPEN_SHARE * min(drops), _LEAST_DROP) / 100)
             changes[*place, "kv"] = float(f"{kv:.2g}")
-        note = assumption("shut_off", "", "{valve} has a shut-off valve after it, for when it fails open.", valve=name)
+        note = assumption("shut_off", "", "{valve} has a shut-off valve before it, for when it fails open.", valve=name)
         measures.append(Measure(note, changes, "equipment"))
     return replace(plan, problem=problem.adding(*measures))
 
@@ -137,12 +137,22 @@ def _whole_line(plan: Plan, loads: Sequence[Load]) -> Iterator[Plan]:
     is_timed = all(valve.stroke_time for valve in _regulating(plan).values())
     for over in _CLOSING_TIMES[: 1 if is_timed else None]:
         for delay in _DELAYS:
-            closures = list(_closures(plan, over))
+            closures = list(_closures(plan, loads, over))
             yield replace(plan, safeguards=_joined(plan.safeguards, *_interlocks(plan, loads, delay), closures))
 
 
 def _failing(found: Found) -> list[Load]:
     return [load for load in found.failing if found.design.upsets(load.scenario)]
+
+
+def _nearest(found: Found, plans: Iterable[Plan]) -> Found:
+    """The first in which every upset holds, or else the one that comes nearest."""
+    tried = []
+    for plan in plans:
+        tried.append(found.other(plan))
+        if not _failing(tried[-1]):
+            return tried[-1]
+    return min(tried, key=lambda each: each.shortfall)
 
 
 def guarded(found: Found) -> Found:
@@ -158,18 +168,13 @@ def guarded(found: Found) -> Found:
         tried = found.other(replace(plan, safeguards=_joined(plan.safeguards, interlocks)), upsets, floor=0.0)
         if tried.holds:
             return tried.at(found.rigour)
-    best = found
-    for _ in range(3):  # a shut-off valve can shut by accident too
-        before = best
-        for each in _whole_line(plan, failing):
-            if not _failing(tried := found.other(each)):
-                return tried
-            best = min(best, tried, key=lambda each: each.shortfall)
-        failing = [*failing, *_failing(tried)]
-        plan = _with_shut_offs(plan, _failing(tried)) if plan.problem.has_accidents else plan
-        if best is before and plan.problem is tried.design.problem:
-            break
-    return best
+    best = _nearest(found, _whole_line(plan, failing))
+    if plan.problem.has_accidents and (fitted := _with_shut_offs(plan, _failing(best))).problem is not plan.problem:
+        new = [load for load in fitted.loads if load not in plan.loads]  # a shut-off valve can shut by accident too
+        return _nearest(found, _whole_line(fitted, [*failing, *_failing(best), *new]))
+    if more := [load for load in _failing(best) if load not in failing]:
+        best = min(best, _nearest(found, _whole_line(plan, failing + more)), key=lambda each: each.shortfall)
+    return min(found, best, key=lambda each: each.shortfall)
 
 
 def pruned(found: Found) -> Found:

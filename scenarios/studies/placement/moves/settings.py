@@ -221,13 +221,21 @@ def first_cure(found: Found, load: Load, options: Iterable[Sequence[Measure]]) -
     return None
 
 
+def _worst_of_each_place(found: Found) -> list[Load]:
+    """Scenarios that fail in the same way have the same cures."""
+    loads: dict[object, Load] = {}
+    for load in (each for each in found.failing if each.scenario):
+        worst = found.trials[load].worst
+        loads.setdefault(worst and (worst.check.limit, worst.check.place, worst.check.final), load)
+    return list(loads.values())
+
+
 def with_settings(found: Found) -> Found:
-    """Safeguards first. Then cure the worst load of each limit, for as long as that gains anything."""
+    """Safeguards first. Then cure the loads one by one, for as long as that gains anything."""
     problem = found.design.problem
     for _ in range(_ROUNDS if problem.base.placement.settings else 0):
         before, found = found, guarded(found)
-        worst = sorted({load: None for load, _ in found.broken.values() if load.scenario}, key=found.failing.index)
-        for load in worst if problem.is_transient else found.failing[:1]:
+        for load in _worst_of_each_place(found) if problem.is_transient else found.failing[:1]:
             if not found.trials[load].holds:
                 found = first_cure(found, load, (each for move in SETTINGS for each in move(found, load))) or found
         if found.holds or found is before or not problem.is_transient:

@@ -23,6 +23,7 @@ from scenarios.studies.search.space import DesignVariable, Space, spaces
 
 _UNITS = {"volume": "m³", "tank_volume": "m³", "diameter": "m", "inflow_diameter": "mm", "flywheel": "kg·m²"}
 _SETTLED = 0.95  # of a size; a smaller saving is not worth another search for the places
+_GROWN = 1.15  # nor is a smaller growth, where another build has to be allowed for
 _TRADED = (0.0, 0.5, 1.0, 2.0, 4.0)  # of the design's size
 _SECONDS_OF_FLOW = (0.0, 10.0, 40.0, 160.0)  # the volumes that are shown where the design needs none
 
@@ -51,7 +52,13 @@ def _search(found: Found, space: Space) -> Search[Plan]:
 
 def _least(found: Found, space: Space) -> Found:
     """A smaller size changes which layout is best, and that may allow a smaller one still."""
-    found = _search(found, space).found
+    former, found = found.design.cost, _search(found, space).found
+    if (
+        found.holds
+        and former
+        and all(now <= _GROWN * then for now, then in zip(found.design.cost, former, strict=True))
+    ):
+        return _settled(found, space)
     for move in (with_settings, retimed, relocated):  # some failures may be for these to cure
         if not found.holds and (other := move(found)) is not found:
             found = _search(other, space).found
@@ -59,7 +66,11 @@ def _least(found: Found, space: Space) -> Found:
         before, found = found.design.cost, _search(climbed(needed_only(found), 2), space).found
         if not any(now < _SETTLED * then for now, then in zip(found.design.cost, before, strict=True)):
             break
-    search = _search(rounded(needed_only(found), SEARCH), space)
+    return _settled(needed_only(found), space)
+
+
+def _settled(found: Found, space: Space) -> Found:
+    search = _search(rounded(found, SEARCH), space)
     search.settle()
     if space.case.tolerances == "none":
         search.confirm()

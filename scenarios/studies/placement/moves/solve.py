@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from scenarios.evaluation.next_run import FINE, FULL, ROUGH, SEARCH
+from scenarios.evaluation.next_run import FINE, FULL, ROUGH, SEARCH, Rigour
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow, relocated, rounded
 from scenarios.studies.placement.moves.safeguards import guarded
 from scenarios.studies.placement.moves.settings import needed_only, with_settings
@@ -53,29 +53,28 @@ def confirmed(found: Found) -> Found:
     return rounded(found)
 
 
-def _roughly_covered(found: Found) -> Found:
-    """Rough runs find most of the builds that matter, at a small part of the cost."""
-    while found.holds:
-        verdict = rounded(found, ROUGH)
-        verdict = verdict.covered(rigour=ROUGH) if verdict.holds else verdict
+def _covered(found: Found, rigour: Rigour) -> Found:
+    """Where some build breaks it, the search goes on with that build in view."""
+    while True:
+        is_sized = bool(found.design.problem.unsized)
+        verdict = sized(found) if is_sized else confirmed(found) if rigour == FULL else rounded(found, rigour)
+        verdict = verdict.covered(rigour=rigour) if verdict.holds else verdict
+        verdict = with_room(verdict) if rigour == FULL else verdict
         if verdict.holds or verdict.runs.asks_as(found.runs):
-            return verdict.at(ROUGH)
-        found = _improved(verdict.at(ROUGH))
-    return found
+            return verdict
+        found = verdict.at(ROUGH) if is_sized else _improved(verdict.at(ROUGH))
 
 
 def finished(found: Found, is_hasty: bool = False) -> Found:
-    """Judged as a run is. Where some build breaks it, the search goes on with that build in view.
+    """Judged as a run is. Rough runs come first, since they find most of the builds that matter at little cost.
 
-    If it `is_hasty`, one that holds on a fine grid in the builds that press it will do, since its run is yet to come.
+    If it `is_hasty`, one that holds on a fine grid in those builds will do, since its run is yet to come.
     """
-    if not found.design.problem.unsized:
-        found = _roughly_covered(found)
-        if is_hasty and found.holds and (fine := found.at(FINE)).holds:
-            return fine
-    while True:
-        verdict = sized(found) if found.design.problem.unsized else confirmed(found)
-        verdict = with_room(verdict.covered()) if verdict.holds else verdict
-        if verdict.holds or verdict.runs.asks_as(found.runs):
-            return verdict
-        found = _improved(verdict.at(ROUGH))
+    problem = found.design.problem
+    if problem.base.tolerances != "none" and (found.holds or problem.unsized):
+        found = _covered(found, ROUGH).at(ROUGH)
+        if problem.unsized and found.margin < -NEAR_MISS:
+            return found.at(FULL)
+    if is_hasty and found.holds and not problem.unsized and (fine := rounded(found, FINE)).holds:
+        return fine
+    return _covered(found, FULL)
