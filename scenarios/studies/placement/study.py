@@ -24,7 +24,7 @@ from scenarios.studies.placement.ranges import Survey, surveys
 from scenarios.studies.placement.steady.breaks import rules_out
 from scenarios.studies.placement.train import WatchedTrain
 from scenarios.studies.search.bands import Bands
-from scenarios.studies.search.brief import recorded, watches_guesses
+from scenarios.studies.search.brief import may_fail_for_a_guess, recorded
 from scenarios.studies.search.designs import NEAR_MISS, Evaluator
 
 
@@ -129,11 +129,6 @@ def _fewest_as_built(runs: Evaluator, case: CaseSpec, meter: _Meter) -> SteadyCo
     return count
 
 
-def _is_for_a_guess(found: Found) -> bool:
-    """Whether it may fail only for want of a figure. The design is then made for the usual one, and its run asks."""
-    return not found.holds and watches_guesses(found.runs, found.design.case())
-
-
 def _without_reserves(found: Found) -> Found:
     """The least bad design may lack only what the search kept in hand."""
     if found.holds or not found.runs.reserves or not (plain := found.runs.but({}).one(found.design)).holds:
@@ -182,7 +177,7 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         count = _fewest_as_built(runs, train.with_conditions(case), meter)
         if train.is_open and train.escapes(_steady_survey(count.best)):
             continue
-        if _is_for_a_guess(count.best):
+        if may_fail_for_a_guess(count.best, count.best.design.case()):
             runs = runs.but({}, covers_guesses=False)
             continue
         if steady_only or not count.best.holds:
@@ -193,7 +188,7 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             run = run_of(final.found.design)
             break
         found, hardware, remedies = _in_transients(count, meter, is_hasty)
-        if _is_for_a_guess(found):
+        if may_fail_for_a_guess(found, found.design.case()):
             runs = runs.but({}, covers_guesses=False)
             continue
         if found.failure:

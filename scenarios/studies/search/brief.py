@@ -1,6 +1,7 @@
 """What `size` and `place` ask of a design beyond its case, and how the design records that."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from network.declare.base import given_keys
 from network.notes import Note, warning
@@ -10,7 +11,7 @@ from scenarios.declare.tolerances import STANDARD, stated_tolerances
 from scenarios.evaluation.builds.as_built import all_uncertain, unused_tolerances
 from scenarios.evaluation.builds.cover import question_about
 from scenarios.evaluation.run import RunResults
-from scenarios.studies.search.designs import Evaluator
+from scenarios.studies.search.designs import Tried
 
 
 def to_be_built(case: CaseSpec) -> CaseSpec:
@@ -34,10 +35,11 @@ def recorded(design: CaseSpec, given: CaseSpec) -> CaseSpec:
     return design.updated({"tolerances": kept, "limits": limits})
 
 
-def watches_guesses(runs: Evaluator, case: CaseSpec) -> bool:
-    """Whether a guess has pressed any design."""
+def may_fail_for_a_guess(found: Tried[Any], case: CaseSpec) -> bool:
+    """Whether it fails in a build that has one. The design is then made for the usual values, and its run asks."""
     guesses = {each.name for each in all_uncertain(case) if each.question}
-    return any(name in guesses for builds in runs.watched.values() for build in builds for name, _ in build)
+    checks = (each for load in found.failing for each in found.trials[load].checks if each.margin < 0)
+    return any(name in guesses for each in checks for name, _ in each.check.build)
 
 
 def guess_warnings(run: RunResults) -> Iterator[Note]:

@@ -16,7 +16,7 @@ from scenarios.evaluation.next_run import SEARCH
 from scenarios.evaluation.run import RunResults, run_case
 from scenarios.evaluation.trial import Variant, outcomes
 from scenarios.studies.search.bands import Bands, bands
-from scenarios.studies.search.brief import recorded, to_be_built, watches_guesses
+from scenarios.studies.search.brief import may_fail_for_a_guess, recorded, to_be_built
 from scenarios.studies.search.designs import Evaluator, best_first
 from scenarios.studies.search.items import find_items
 from scenarios.studies.search.sizes import moved
@@ -140,7 +140,7 @@ def find_sizes(case: CaseSpec, pool: Executor, progress: Progress | None) -> Siz
 
     runs = Evaluator(pool, tick)
     searches, surveys = _ranked(runs, every)
-    if not searches[0].found.holds and any(watches_guesses(each.runs, each.space.case) for each in searches):
+    if not searches[0].found.holds and any(may_fail_for_a_guess(each.found, each.space.case) for each in searches):
         searches, surveys = _ranked(runs.but({}, covers_guesses=False), every)  # the run then says what to give
     winner, items = searches[0], searches[0].space.items
     run = run_case(recorded(winner.space.case.updated(winner.space.changes(winner.best)), case), progress=progress)

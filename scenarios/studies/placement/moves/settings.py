@@ -6,26 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from devices.valves.regulating import RegulatingValveSpec
-from devices.valves.valve import ValveSpec
 from network.declare.base import given_keys
 from network.declare.table import Array
 from network.notes import Figure
 from scenarios.declare.assembly import model_of
-from scenarios.declare.line.line import outlet_valves, reducing_stations_of, route_ends, stations_of
+from scenarios.declare.line.line import reducing_stations_of, route_ends, stations_of
 from scenarios.evaluation.limits import Check
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow
 from scenarios.studies.placement.moves.safeguards import guarded, pruned
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, listing, worded
-from scenarios.studies.placement.procedure.equipment import unsaid_strokes
+from scenarios.studies.placement.procedure.equipment import OPENING_TIME
 from scenarios.studies.placement.steady.seeds import Unthrottled, slowed
 from scenarios.studies.search.designs import Evaluator, Load, shortfall_of
 from transient.start import steady_state
 
 Options = Iterator[list[Measure]]
 LOW = ("vapour", "min_pressure", "suction", "npsh")
-_STROKES = (RegulatingValveSpec, "The regulating valves", (10.0, 120.0)), (ValveSpec, "The block valves", (300.0,))  # s
+_SLOWER_CLOSING, _SLOWER_BLOCK = (30.0, 120.0), 300.0  # s
 _MORE_MARGIN = (0.2e6, 0.5e6, 0.9e6, 1.4e6)  # Pa
 _SET_POINT_GAPS = 0.4e6, 0.15e6  # Pa, from the pressure in normal running
 _DUTY, _SURPLUS = 1.005, 1.02  # of the throughput: what a slowed line is left to carry, and what is worth slowing
@@ -147,17 +145,17 @@ def _less_flow(found: Found, load: Load) -> Options:
 
 
 def _strokes(found: Found, load: Load) -> Options:
-    """Of the valves whose stroke the study has laid down."""
+    """Slower ones, of the valves whose stroke the study has laid down."""
     problem = found.design.problem
-    for kind, words, times in _STROKES if problem.has_accidents and found.design.upsets(load.scenario) else ():
-        places = unsaid_strokes(problem.as_given, kind)
-        if kind is RegulatingValveSpec and outlet_valves(problem.line.outlet) != outlet_valves(
-            problem.as_given.line.outlet
-        ):
-            places.append(("line", "outlet", "stroke_time"))
-        for time in times if places else ():
-            note = worded("stroke_times", f"{words} have a stroke of {{time}}.", time=Figure(time, "s", "g"))
-            yield [Measure(note, dict.fromkeys(places, time))]
+    laid_down = {place for each in problem.measures if each.note.code == "stroke_times" for place in each.changes}
+    closing = [place[:-1] for place in sorted(laid_down) if place[-1] == "closing_time"]
+    blocks = [place for place in sorted(laid_down) if place[-1] == "stroke_time" and place[:-1] not in closing]
+    note = worded("stroke_times", "")
+    for time in _SLOWER_CLOSING if closing and found.design.upsets(load.scenario) else ():
+        times = {"closing_time": time, "stroke_time": max(time, OPENING_TIME)}
+        yield [Measure(note, {(*place, key): each for place in closing for key, each in times.items()})]
+    if blocks and found.design.upsets(load.scenario):
+        yield [Measure(note, dict.fromkeys(blocks, _SLOWER_BLOCK))]
 
 
 def _pressures(plan: Plan) -> dict[str, Array]:

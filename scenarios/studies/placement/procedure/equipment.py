@@ -11,6 +11,7 @@ from devices.pumps import families
 from devices.pumps.pump import PumpSpec, given_characteristic
 from devices.valves.regulating import RegulatingValveSpec
 from devices.valves.valve import ValveSpec
+from network.declare.base import given_keys
 from network.declare.table import Table
 from network.errors import InputError, Place
 from network.notes import Figure, Note, assumption
@@ -26,7 +27,8 @@ _DISCHARGE_VALVE = {"loss_coefficient": 1.0}
 _MOTOR = [[0.0, 0.8], [0.3, 0.7], [0.8, 1.3], [0.95, 2.0], [1.0, 1.1]]
 _LEAST_FLOW = 0.1  # of the rated flow; few pumps may run with less for long
 _FASTEST = 120 * math.pi  # rad/s
-CONTROL_STROKE, BLOCK_STROKE = 30.0, 120.0  # s
+# In s. A regulating valve opens slowly, in case it fails open, and shuts quickly, to keep the line full after a trip.
+OPENING_TIME, _CLOSING_TIME, _BLOCK_STROKE = 60.0, 10.0, 120.0
 
 
 def _motor(pump: PumpSpec) -> Table:
@@ -80,21 +82,22 @@ def _least_flow(pump: PumpSpec) -> float:
     return pump.min_flow or float(f"{_LEAST_FLOW * given_characteristic(pump).rated_flow:.2g}")
 
 
-def unsaid_strokes(problem: PlacementProblem, kind: type) -> list[Place]:
-    """Of the line's valves of this kind."""
+def _unsaid_strokes(problem: PlacementProblem, kind: type) -> list[Place]:
+    """The places of the line's valves of this kind that have none."""
     line = problem.line
     valves = {**line.valves, **reducing_stations_of(line), **dict.fromkeys(outlet_valves(line.outlet)[:1], line.outlet)}
-    unsaid = (
-        name for name, each in valves.items() if isinstance(each, kind) and not getattr(each, "stroke_time", None)
-    )
-    return [(*problem.place_of_valve(name), "stroke_time") for name in unsaid]
+    timed = {name for name, each in valves.items() if given_keys(each).keys() & {"stroke_time", "closing_time"}}
+    return [
+        problem.place_of_valve(name) for name, each in valves.items() if isinstance(each, kind) and name not in timed
+    ]
 
 
 def _for_accidents(problem: PlacementProblem) -> Iterator[tuple[Note, dict[Any, Any]]]:
     """How fast a valve can move decides what its accident does, so the design has to lay that down."""
     stations, strokes = stations_of(problem.line), dict[Any, Any]()
-    strokes |= dict.fromkeys(unsaid_strokes(problem, RegulatingValveSpec), CONTROL_STROKE)
-    strokes |= dict.fromkeys(unsaid_strokes(problem, ValveSpec), BLOCK_STROKE)
+    for place in _unsaid_strokes(problem, RegulatingValveSpec):
+        strokes |= {(*place, "stroke_time"): OPENING_TIME, (*place, "closing_time"): _CLOSING_TIME}
+    strokes |= {(*place, "stroke_time"): _BLOCK_STROKE for place in _unsaid_strokes(problem, ValveSpec)}
     for name, station in stations.items():
         if (valve := station.discharge_valve) and valve.stroke_time is None:
             strokes |= problem.of_stations("discharge_valve", {name: valve.replace(stroke_time=VALVE_TIME)})

@@ -100,7 +100,7 @@ def _of_controls(model: Model, given: Model) -> Iterator[Setting]:
 
 
 def _of_valves(plan: Plan, model: Model, given: Model) -> Iterator[Setting]:
-    strokes: dict[tuple[float, bool], list[str]] = {}
+    strokes: dict[tuple[float, float, bool], list[str]] = {}
     for name, valve in model.devices.items():
         before = given.devices.get(name)
 
@@ -114,10 +114,12 @@ def _of_valves(plan: Plan, model: Model, given: Model) -> Iterator[Setting]:
                 size = Figure(valve.kv, form="g")
                 yield Setting(worded("valve_size", "{valve} has a Kv of {kv}.", valve=name, kv=size), False)
         if stroke := getattr(valve, "stroke_time", None):
-            strokes.setdefault((stroke, is_given("stroke_time")), []).append(name)
-    for (stroke, was_given), names in strokes.items():
-        wording = "The full stroke of {valves} takes {time}."
-        yield Setting(worded("stroke_time", wording, valves=in_a_list(names), time=_seconds(stroke)), was_given)
+            closing = getattr(valve, "closing_time", None) or stroke
+            strokes.setdefault((stroke, closing, is_given("stroke_time")), []).append(name)
+    for (stroke, closing, was_given), names in strokes.items():
+        wording = "The full stroke of {valves} takes {time}" + " to open, and {closing} to close" * (closing != stroke)
+        times = {"time": _seconds(stroke), "closing": _seconds(closing)}
+        yield Setting(worded("stroke_time", f"{wording}.", valves=in_a_list(names), **times), was_given)
 
 
 def settings_of(plan: Plan) -> list[Setting]:
