@@ -1,7 +1,7 @@
 """The closed forms of Gelashvili (2016), for comparison with the simulated answer. All values are SI."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,8 +15,8 @@ from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import route_ends, stations_of
 from scenarios.declare.line.station import Station
 from scenarios.studies.placement.problem import Layout
-from scenarios.studies.placement.procedure.standard import Step
 from transient.logic.events import length_of_event
+from transient.scenario import Scenario
 from transient.start import steady_state
 
 
@@ -68,12 +68,10 @@ def _head(station: Station, site: Site, flow: float) -> float:
     return max(float(share), 0.0) * pump.rated_head * (station.pumps if series else 1)
 
 
-def _manoeuvres(case: CaseSpec, steps: Sequence[Step]) -> dict[str, float]:
-    """Each station's quickest start or stop, in the standard sequences or else in the case's scenarios."""
-    if steps:
-        return {step.station: min(each.ramp for each in steps if each.station == step.station) for step in steps}
+def _manoeuvres(case: CaseSpec, scenarios: Iterable[Scenario]) -> dict[str, float]:
+    """Each station's quickest start or stop."""
     groups, times = model_of(case).groups, dict[str, float]()
-    for event in (event for each in case.scenarios.values() for event in each.events):
+    for event in (event for each in scenarios for event in each.events):
         if event.action in ("start", "stop", "switch_off"):
             for name, pumps in groups.items():
                 if event.device in (name, *pumps):
@@ -81,11 +79,11 @@ def _manoeuvres(case: CaseSpec, steps: Sequence[Step]) -> dict[str, float]:
     return times
 
 
-def classical(case: CaseSpec, layout: Layout, steps: Sequence[Step]) -> Classical:
+def classical(case: CaseSpec, layout: Layout, scenarios: Iterable[Scenario]) -> Classical:
     """At the throughput, or without one at the design's flow."""
     assert case.line is not None
     line, model, reserve = case.line, model_of(case), case.placement.reserve_factor
-    steady, (start, end), times = steady_state(model), route_ends(line), _manoeuvres(case, steps)
+    steady, (start, end), times = steady_state(model), route_ends(line), _manoeuvres(case, scenarios)
     conduits = [steady.conduits[name] for name in model.line_pipes]
     flow = line.throughput or max(steady.flow(model.line_pipes[-1]) / conduits[-1].density, 0.0)
     heads = {

@@ -9,7 +9,7 @@ from network.errors import SolverError
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.conditions import check_paths, conditions_of
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.next_run import ROUGH, SEARCH
+from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
 from scenarios.evaluation.run import RunResults, run_case
 from scenarios.studies.placement.classical import Classical, classical
 from scenarios.studies.placement.moves.count import SteadyCount, fewest, is_hopeless
@@ -19,12 +19,12 @@ from scenarios.studies.placement.moves.sizes import SizeTrade, bands_of, size_no
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import PlacementProblem, as_designed
-from scenarios.studies.placement.procedure.standard import Step, reduced_flow, sequences
+from scenarios.studies.placement.procedure.standard import reduced_flow
 from scenarios.studies.placement.ranges import Survey, surveys
 from scenarios.studies.placement.steady.breaks import rules_out
 from scenarios.studies.placement.train import WatchedTrain
 from scenarios.studies.search.bands import Bands
-from scenarios.studies.search.brief import recorded, watches_guesses
+from scenarios.studies.search.brief import may_fail_for_a_guess, recorded
 from scenarios.studies.search.designs import NEAR_MISS, Evaluator
 
 
@@ -43,8 +43,6 @@ class PlacementFindings:
     """What would help, if no layout is feasible; or would do in place of the `hardware`. The cheapest comes first."""
     remedies_simulated: bool
     trade: Sequence[SizeTrade]
-    sequences: Sequence[Step]
-    """Start-up and then shutdown, as the standard set has them."""
     reduced_flows: Mapping[str, float]
     """The most that the line carries with each station stopped, in m³/s."""
     classical: Classical
@@ -87,20 +85,21 @@ def _cheapest_first(remedies: Iterable[Remedy]) -> list[Remedy]:
 
 
 def _is_permitted(remedy: Remedy, case: CaseSpec) -> bool:
-    """What the case leaves `auto`, or has given a price."""
+    """What the case leaves `auto`, or has given a price; and relief against accidents."""
     assert case.line is not None
     auto = {"pump_station": case.line.stations == "auto", "reducing_station": case.line.reducing_stations == "auto"}
+    auto["relief_valve"] = remedy.found.design.problem.has_accidents
     kinds = [auto.get(kind) or getattr(case.placement.prices, kind) for kind in remedy.amounts]
     return remedy.note.code == "sized" or (bool(kinds) and all(kinds))
 
 
-def _in_transients(count: SteadyCount, meter: _Meter) -> tuple[Found, Remedy | None, list[Remedy]]:
+def _in_transients(count: SteadyCount, meter: _Meter, is_hasty: bool) -> tuple[Found, Remedy | None, list[Remedy]]:
     """The design, the hardware that it needs, and the other remedies."""
     case = count.best.design.problem.origin
     meter.stage("positions and settings", 0.4)
     bare = steered(rounded(count.best))
     meter.stage("verification", 0.5)
-    found, remedies = finished(bare), []
+    found, remedies = finished(bare, is_hasty), []
     if found.holds and found.design.sizes and (note := size_note(found.design)):
         space, point = found.design.sizes
         remedies.append(Remedy(note, {"damper": space.total(point, "volume")}, found))
@@ -130,11 +129,6 @@ def _fewest_as_built(runs: Evaluator, case: CaseSpec, meter: _Meter) -> SteadyCo
     return count
 
 
-def _is_for_a_guess(found: Found) -> bool:
-    """Whether it may fail only for want of a figure. The design is then made for the usual one, and its run asks."""
-    return not found.holds and watches_guesses(found.runs, found.design.case())
-
-
 def _without_reserves(found: Found) -> Found:
     """The least bad design may lack only what the search kept in hand."""
     if found.holds or not found.runs.reserves or not (plain := found.runs.but({}).one(found.design)).holds:
@@ -151,7 +145,7 @@ def _steady_survey(best: Found) -> Survey:
 def _best_steady(count: SteadyCount, found: Found) -> Found:
     """With the measures that the design has come to have."""
     problem, first = replace(found.design.problem, is_transient=False), count.best.design.problem
-    taken = [each for each in problem.measures if each.kind != "equipment"]
+    taken = [each for each in problem.measures if each.kind != "equipment" and each.note.code != "stroke_times"]
     if problem.names == first.names and [each.note for each in taken] == [each.note for each in first.measures]:
         return count.best
     best = in_steady_flow(found.runs, problem)
@@ -172,12 +166,18 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
     for name in conditions_of(given := case):
         check_paths(case, name)
     meter, train, case = _Meter(progress), WatchedTrain(case, pool), as_designed(case)
-    runs = Evaluator(pool, meter.tick)
+    runs, is_hasty = Evaluator(pool, meter.tick), True
+
+    def run_of(plan: Plan) -> RunResults:
+        meter.stage("the design's run", 0.8)
+        design = recorded(train.restored(plan.whole_case()), given)
+        return run_case(design, steady_only=not plan.problem.is_transient, side_by_side=runs.at_once)
+
     while True:  # each round watches another position of the batches, and there are only so many
         count = _fewest_as_built(runs, train.with_conditions(case), meter)
         if train.is_open and train.escapes(_steady_survey(count.best)):
             continue
-        if _is_for_a_guess(count.best):
+        if may_fail_for_a_guess(count.best, count.best.design.case()):
             runs = runs.but({}, covers_guesses=False)
             continue
         if steady_only or not count.best.holds:
@@ -185,14 +185,19 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             steady = final = _steady_survey(count.best)
             hardware, trade, at_steady = None, list[SizeTrade](), None
             remedies = _cheapest_first(with_fewer(count) if count.best.holds else remedies_for(count.best))
+            run = run_of(final.found.design)
             break
-        found, hardware, remedies = _in_transients(count, meter)
-        if _is_for_a_guess(found):
+        found, hardware, remedies = _in_transients(count, meter, is_hasty)
+        if may_fail_for_a_guess(found, found.design.case()):
             runs = runs.but({}, covers_guesses=False)
             continue
         if found.failure:
             raise SolverError(found.failure)
         found = _without_reserves(found)
+        run = run_of(found.design)
+        if found.holds and found.rigour != FULL and not run.holds:
+            is_hasty = False
+            continue
         meter.stage("ranges", 1.0)
         final, trade = traded(found)
         if not (train.is_open and train.escapes(final)):
@@ -200,8 +205,6 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             at_steady = _at_steady_layout(found, steady.found)
             break
     found, plan = final.found, final.found.design
-    design = recorded(train.restored(plan.whole_case()), given)
-    run = run_case(design, steady_only=not plan.problem.is_transient, progress=progress)
     if run.holds and not found.holds:
         raise SolverError("the design's full run disagrees with its trial")
     # Where the terrain alone rules a line out, the answer must not wait for transients.
@@ -212,11 +215,11 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         remedies = list(map(simulated, remedies))
     cases = [(each, recorded(train.restored(each.found.design.whole_case()), given)) for each in remedies]
     cases = [(each, own) for each, own in cases if train.holds(own, not plan.problem.is_transient)]
-    steps, flows = list[Step](), {}
+    flows = {}
     if plan.timing:
-        steps = sequences(states := plan.states(plan.timing.hold), plan.timing)
+        states = plan.states(plan.timing.hold)
         flows = {name: reduced_flow(states, name) for name in states.line.stations[1:]}
-    formulas = classical(plan.case(), plan.pump_stations, steps)
+    formulas = classical(plan.case(), plan.pump_stations, run.case.scenarios.values())
     return PlacementFindings(
         count,
         steady,
@@ -226,7 +229,6 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
         cases,
         is_simulated,
         trade,
-        steps,
         flows,
         formulas,
         run,
