@@ -89,7 +89,9 @@ def system(seed: int) -> surgeline.Case:
     for pipe in keys["pipes"].values() if "pipes" in keys else [keys["line"]["pipe"]]:
         pipe["maop"] = RATING
     if "line" in keys or "P0" in keys["devices"]:
-        keys["screening"] = keys.get("screening", {}) | {"start_time": round(random.uniform(2, 12), 1)}
+        keys["screening"] = keys.get("screening", {}) | {"start_time": round(random.uniform(1, 8), 1)}
+        if seed // len(kinds) % 3:  # or else the pumps' head against the shut valve is mostly the highest pressure
+            keys["screening"]["leave_out"] = ["valve"]
     else:
         keys["devices"]["valve"]["stroke_time"] = round(random.uniform(12, 30))
     return surgeline.Case.read(keys)

@@ -25,10 +25,11 @@ __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Ch
     'Leak', 'Limits', 'Line', 'LossCurve', 'MarginUse', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
     'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
     'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
-    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank',
-    'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces', 'assess_reliability',
-    'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose', 'find_preheat',
-    'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
+    'Scenario', 'ScreenedEvent', 'Screening', 'ScreeningRules', 'Section', 'SizeSearch', 'Sizing',
+    'SlackLineError', 'SolverError', 'Station', 'SurgeTank', 'SurgelineError', 'UncertainFigure', 'Units', 'Valve',
+    'Verification', 'assess_forces', 'assess_reliability', 'assess_resonance', 'assess_vibration', 'compare',
+    'design_tracing', 'find_dose', 'find_preheat', 'fit_properties', 'load', 'place', 'screen', 'size',
+    'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path | dict[str, Any]
@@ -164,6 +165,36 @@ class RunResults:
     @property
     def holds(self) -> bool:
         """Whether every limit is known to hold."""
+
+@dataclasses.dataclass(frozen=True)
+class ScreenedEvent:
+    """One credible event at its worst: in its worst condition, and at the worst end of any guess and worst moment."""
+    name: str
+    """A governing event's scenario has this name too."""
+    kind: str
+    """`trip`, `power_failure`, `closure`, `opening`, `fail_open`, `demand`, `start`, `restart`, `standby`, `reopening`,
+    `closure_after_trip`, `trip_after_closure` or `trip_during_start`; or `own` for one of the case's scenarios.
+    """
+    device: str
+    """What it befalls. It is empty for one of the case's scenarios."""
+    scenario: Scenario
+    """As `Case.simulate` takes it."""
+    verdict: Literal['holds', 'broken', 'not_established']
+    """`holds`, `broken` or `not_established`."""
+    check: Check | None
+    """Of the limit that it presses hardest. None if the solver failed."""
+    highest: float | None
+    """The highest pressure in any pipe, in Pa gauge."""
+    lowest: float | None
+    """The lowest."""
+    wait: float | None
+    """From its first event to its second, in s. None for a single event."""
+    condition: str
+    """The one under which it is worst, or `base` for the case as it stands."""
+    out_of_service: str
+    """The protection that has failed in it, if one has."""
+    question: str
+    """What would settle it, if a guess keeps it from being established."""
 
 class Table:
     """Immutable rows in SI units, with the file that they came from, if any."""
@@ -688,10 +719,10 @@ class Line(Declaration, frozen=True):
             pressure_sustaining_valve, flow_control_valve, back_pressure_valve, loss_curve, pump); optional
         In-line devices by name, each with its chainage `at`. The `type` is `valve` unless it says otherwise.
     reducing_station : ReducingStation or a dict of its keys (diameter, loss_coefficient, kv, cv, stroke_time,
-            closing_time, at, margin, set_pressure); optional
+            closing_time, shut_off, at, margin, set_pressure); optional
         Defaults for every reducing station.
     reducing_stations : `auto` or name → ReducingStation or a dict of its keys (diameter, loss_coefficient, kv,
-            cv, stroke_time, closing_time, at, margin, set_pressure); optional
+            cv, stroke_time, closing_time, shut_off, at, margin, set_pressure); optional
         Pressure-reducing stations by name, each with its chainage `at` and any overrides.
     nodes : name → length in m; optional
         Named nodes by chainage, to which the case's own `pipes` and `devices` can connect.
@@ -1376,6 +1407,8 @@ class Scenario(Declaration, frozen=True):
         Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper.
     description : text; optional
         A line for the report.
+    question : text; optional
+        If it rests on a guess: what would settle that. A limit that it breaks is then not established.
     occurrences : number (at least 0); optional
         How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is
         exempt.
@@ -1414,6 +1447,8 @@ class Scenario(Declaration, frozen=True):
     """Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper."""
     description: str = ...
     """A line for the report."""
+    question: str = ...
+    """If it rests on a guess: what would settle that. A limit that it breaks is then not established."""
     occurrences: float | None = ...
     """How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is exempt."""
     protections_may_act: bool = ...
@@ -1441,22 +1476,74 @@ class Scenario(Declaration, frozen=True):
     def __init__(self, *, duration: float | str = 'auto', time_step: float | str | None = None,
         initial: Mapping[str, str | float] = ..., set_points: Mapping[str, float | str] = ...,
         events: Sequence[Event | Keys] = ..., out_of_service: Sequence[str] = ..., description: str = '',
-        occurrences: float | str | None = None, protections_may_act: bool = True, standing_pressure: float | str = 0.0,
-        standing_pressures: Mapping[str, float | str] = ..., standing_levels: Mapping[str, float | str] = ...,
-        empty: Literal['all'] | Sequence[str] = ..., cooled_for: float | str | None = None,
-        unsteady_friction: bool = False, wave_speed_tolerance: float | str = 0.05,
-        record_interval: float | str | None = None) -> None: ...
+        question: str = '', occurrences: float | str | None = None, protections_may_act: bool = True,
+        standing_pressure: float | str = 0.0, standing_pressures: Mapping[str, float | str] = ...,
+        standing_levels: Mapping[str, float | str] = ..., empty: Literal['all'] | Sequence[str] = ...,
+        cooled_for: float | str | None = None, unsteady_friction: bool = False,
+        wave_speed_tolerance: float | str = 0.05, record_interval: float | str | None = None) -> None: ...
+
+@dataclasses.dataclass(frozen=True)
+class Screening(Answer):
+    """The answer of `screen`: how the system stands up to the events that could befall it."""
+    events: tuple[ScreenedEvent, ...]
+    """The worst first."""
+    failures: tuple[ScreenedEvent, ...]
+    """The same with one protection out of service, the worst first."""
+    critical: dict[str, list[str]]
+    """The protections without which some event is no longer safe, each with those events."""
+    least_safe_wait: float | None
+    """From a trip to a restart, in s, and not under `restart_wait`. None if there is none, or if `latched`."""
+    left_out: tuple[str, ...]
+    """The events that were not judged, and why."""
+    run: Run
+    """Of the case's own scenarios and the governing events. Its `case` is what `governing.yaml` holds."""
+    @property
+    def verdict(self) -> Literal['holds', 'broken', 'not_established']:
+        """`holds`, `broken` or `not_established`."""
+    @property
+    def holds(self) -> bool:
+        """Whether every limit is known to hold in every event."""
+    @property
+    def answer(self) -> str:
+        """In a few sentences."""
 
 class ScreeningRules(Declaration, frozen=True):
-    """What `screen` may take for granted, and what counts towards its verdict."""
+    """What `screen` may take for granted, and what counts towards its verdict.
+
+    A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
+
+    Parameters
+    ----------
+    restart_wait : `latched` or time in s (at least 0); optional
+        The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from
+        rest. Without it a pump may restart at any moment.
+    start_time : time in s (more than 0); optional
+        The ramp on which a pump starts, unless it has a `motor_torque` or one of the case's scenarios starts it.
+    demand_stop : time in s (more than 0); optional
+        The least time in which a demand can stop.
+    failed_protections : True or False; default `False`
+        Whether the limits must hold with any one protection out of service too.
+    leave_out : list of text; optional
+        Events that are not credible; or valves, pumps, stations and demands that none befalls, such as a locked
+        valve.
+    """
     restart_wait: Literal['latched'] | float | None = ...
     """The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from rest.
     Without it a pump may restart at any moment. [s]
     """
+    start_time: float | None = ...
+    """The ramp on which a pump starts, unless it has a `motor_torque` or one of the case's scenarios starts it. [s]"""
+    demand_stop: float | None = ...
+    """The least time in which a demand can stop. [s]"""
     failed_protections: bool = ...
     """Whether the limits must hold with any one protection out of service too."""
     leave_out: tuple[str, ...] = ...
-    """Valves, pumps, stations and demands that no event befalls, such as a valve that is locked open."""
+    """Events that are not credible; or valves, pumps, stations and demands that none befalls, such as a locked
+    valve.
+    """
+    def __init__(self, *, restart_wait: Literal['latched'] | float | str | None = None,
+        start_time: float | str | None = None, demand_stop: float | str | None = None,
+        failed_protections: bool = False, leave_out: Sequence[str] = ...) -> None: ...
 
 class Series(Declaration, frozen=True):
     """The viscometer measurements on one sample of oil: yield stress and plastic viscosity after each preheat."""
@@ -1927,6 +2014,11 @@ class WaxyFlow(Declaration, frozen=True):
     axial_steps: int = ...
     """Steps from the inlet to the outlet."""
 
+class WithShutOff(Declaration, frozen=True):
+    """What a regulating valve of a line may have beside it."""
+    shut_off: ValveSpec | None = ...
+    """A valve just before it, `NAME.shut_off`, with which a protection can stop the flow if it fails open."""
+
 class _OnLine(Declaration, frozen=True):
     at: float
     """Its chainage. [m]"""
@@ -2001,7 +2093,8 @@ class Case(CaseSpec, frozen=True):
     placement : PlacementSearch or a dict of its keys (conditions, sites, reserve_factor, procedure, settings,
             prices); optional
         Candidate sites and the operating procedure for `place`. Other commands ignore it.
-    screening : ScreeningRules or a dict of its keys (restart_wait, failed_protections, leave_out); optional
+    screening : ScreeningRules or a dict of its keys (restart_wait, start_time, demand_stop, failed_protections,
+            leave_out); optional
         The wait before a restart, and what else `screen` may take for granted. Other commands ignore it.
     sweep : Sweep or a dict of its keys (parameters, samples, seed); optional
         The parameters that `sweep` varies. Other commands ignore it.
@@ -2774,6 +2867,8 @@ class Interlock(Protection, frozen=True):
         The pump or station whose trip sets it off, or the valve whose closing does.
     opening : number (more than 0, at most 1); default `0.9`
         Of a valve that is told to close: the opening under which it sets the interlock off.
+    any_pump : True or False; default `False`
+        Whether the trip of one of a station's pumps is enough to set it off.
     fails_open : True or False; default `False`
         Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would.
     """
@@ -2782,12 +2877,14 @@ class Interlock(Protection, frozen=True):
     """The pump or station whose trip sets it off, or the valve whose closing does."""
     opening: float = ...
     """Of a valve that is told to close: the opening under which it sets the interlock off."""
+    any_pump: bool = ...
+    """Whether the trip of one of a station's pumps is enough to set it off."""
     fails_open: bool = ...
     """Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would."""
     def __init__(self, *, device: str,
         action: Literal['close', 'open', 'start', 'stop', 'trip', 'switch_off', 'set', 'reset', 'fail_open', 'fail_shut', 'burst'] = 'trip',
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
-        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9,
+        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9, any_pump: bool = False,
         fails_open: bool = False) -> None: ...
 
 class Leak(SideDevice, frozen=True):
@@ -2847,19 +2944,6 @@ class LinePump(_OnLine, PumpSpec, frozen=True):
     """A lone pump in the line, with no check valve or bypass."""
     type: Literal['pump'] = ...
 
-class Outlet(RegulatingValveSpec, frozen=True):
-    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
-    pressure: float
-    """It stays fixed. [Pa gauge]"""
-    control: Literal['back_pressure'] | None = ...
-    """Adds a valve that holds whatever pressure keeps the line full."""
-    margin: float = ...
-    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
-    set_pressure: float | None = ...
-    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
-    flow: float | None = ...
-    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
-
 class PressureReducingValveSpec(RegulatingValveSpec, frozen=True):
     """A pressure reducing valve without a place in the network."""
     set_pressure: float
@@ -2909,18 +2993,6 @@ class PressureSwitch(Protection, frozen=True):
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
         type: Literal['pressure_switch'] = 'pressure_switch', node: str, below: float | str | None = None,
         above: float | str | None = None) -> None: ...
-
-class ReducingStation(RegulatingValveSpec, frozen=True):
-    """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
-
-    Under `reducing_station` it holds the defaults for all of them.
-    """
-    at: float | Literal['auto'] | None = ...
-    """Its chainage. [m]"""
-    margin: float | None = ...
-    """How far above vapour pressure it keeps the worst summit in steady flow; by default the outlet's `margin`. [Pa]"""
-    set_pressure: float | None = ...
-    """It holds no less than this before it, whatever the summit needs. [Pa gauge]"""
 
 class ReliefOutlet(SideDevice, frozen=True):
     """A side device that relieves the line."""
@@ -3117,6 +3189,19 @@ class LossCurve(LossCurveSpec, InlineDevice, frozen=True):
     type: Literal['loss_curve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['loss_curve'] = 'loss_curve', curve: TableLike) -> None: ...
 
+class Outlet(WithShutOff, RegulatingValveSpec, frozen=True):
+    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
+    pressure: float
+    """It stays fixed. [Pa gauge]"""
+    control: Literal['back_pressure'] | None = ...
+    """Adds a valve that holds whatever pressure keeps the line full."""
+    margin: float = ...
+    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
+    set_pressure: float | None = ...
+    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
+    flow: float | None = ...
+    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
+
 class OutletValve(ReliefOutlet, frozen=True):
     """An outlet that opens and shuts by itself."""
     kv: float | Literal['auto'] | None = ...
@@ -3216,6 +3301,18 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         min_flow: float | str | None = None, min_flow_time: float | str = 120.0, max_flow: float | str | None = None,
         motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | str | Keys = False) -> None: ...
 
+class ReducingStation(WithShutOff, RegulatingValveSpec, frozen=True):
+    """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
+
+    Under `reducing_station` it holds the defaults for all of them.
+    """
+    at: float | Literal['auto'] | None = ...
+    """Its chainage. [m]"""
+    margin: float | None = ...
+    """How far above vapour pressure it keeps the worst summit in steady flow; by default the outlet's `margin`. [Pa]"""
+    set_pressure: float | None = ...
+    """It holds no less than this before it, whatever the summit needs. [Pa gauge]"""
+
 class RuptureDisc(ReliefOutlet, frozen=True):
     """A disc that bursts at a set pressure, and from then on lets liquid out of the line as an orifice.
 
@@ -3297,22 +3394,6 @@ class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
         kv: float | str | None = None, cv: float | str | None = None, closing_time: float | str | None = None,
         reverse_velocity: TableLike | Literal['ideal', 'swing', 'dual_plate', 'nozzle'] | None = None,
         stays_shut: bool = False) -> None: ...
-
-class LineBackPressureValve(_OnLine, BackPressureValveSpec, frozen=True):
-    """A valve in the line that keeps it full, as far back as the last regulating valve."""
-    type: Literal['back_pressure_valve'] = ...
-
-class LineFlowControlValve(_OnLine, FlowControlValveSpec, frozen=True):
-    """A flow control valve in the line."""
-    type: Literal['flow_control_valve'] = ...
-
-class LineReducingValve(_OnLine, PressureReducingValveSpec, frozen=True):
-    """A pressure reducing valve in the line."""
-    type: Literal['pressure_reducing_valve'] = ...
-
-class LineSustainingValve(_OnLine, PressureSustainingValveSpec, frozen=True):
-    """A pressure sustaining valve in the line."""
-    type: Literal['pressure_sustaining_valve'] = ...
 
 class RateOfRiseValve(OutletValve, frozen=True):
     """A relief valve that opens when the pressure rises too quickly, as on the suction of an oil pumping station.
@@ -3458,6 +3539,22 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
         loss_coefficient: float | str | None = None, kv: float | str | None = None, cv: float | str | None = None,
         characteristic: TableLike | Literal['linear', 'equal_percentage', 'butterfly', 'gate', 'ball', 'globe'] = 'linear',
         rangeability: float | str = 50.0, opening: float | str = 1.0, stroke_time: float | str | None = None) -> None: ...
+
+class LineBackPressureValve(_OnLine, WithShutOff, BackPressureValveSpec, frozen=True):
+    """A valve in the line that keeps it full, as far back as the last regulating valve."""
+    type: Literal['back_pressure_valve'] = ...
+
+class LineFlowControlValve(_OnLine, WithShutOff, FlowControlValveSpec, frozen=True):
+    """A flow control valve in the line."""
+    type: Literal['flow_control_valve'] = ...
+
+class LineReducingValve(_OnLine, WithShutOff, PressureReducingValveSpec, frozen=True):
+    """A pressure reducing valve in the line."""
+    type: Literal['pressure_reducing_valve'] = ...
+
+class LineSustainingValve(_OnLine, WithShutOff, PressureSustainingValveSpec, frozen=True):
+    """A pressure sustaining valve in the line."""
+    type: Literal['pressure_sustaining_valve'] = ...
 
 class BackPressureValve(BackPressureValveSpec, RegulatingValve, frozen=True):
     """A valve at a line's outlet, or on a descent, that throttles to keep the pipes upstream above vapour pressure.
@@ -3672,6 +3769,15 @@ def place(case: Case, *, steady_only: bool = False, executor: concurrent.futures
     """Find how many stations the line of `case` needs and where they may stand, so that every limit holds.
 
     With `steady_only`, no start or stop is simulated.
+    Trials run on the local cores, on `executor` (any of `concurrent.futures`), or on the Dask cluster whose address is
+    `scheduler`. `progress` is told a label and the fraction done.
+    """
+
+def screen(case: Case, *, executor: concurrent.futures.Executor | None = None, scheduler: str | None = None,
+    progress: Callable[[str, float], None] | None = None) -> Screening:
+    """Write the events that could befall the system of `case`, and judge them beside its own scenarios.
+
+    The case's `screening` key says how long a tripped pump waits, and whether failed protections count.
     Trials run on the local cores, on `executor` (any of `concurrent.futures`), or on the Dask cluster whose address is
     `scheduler`. `progress` is told a label and the fraction done.
     """

@@ -93,6 +93,7 @@ switch:
     over: 1 s
     to: 0.5
 low switch: {like: switch, with: {above: null, below: 8 bar}, changes: {below: 9 bar}}
+guessed: {like: closure, result: verdict, with: {/pipes.b.maop: 10.5 bar}, changes: {/scenarios.s.question: how quick is it}}
 planned: {like: switch, result: checks, changes: {/scenarios.s.protections_may_act: false}}
 interlock:
   like: switch

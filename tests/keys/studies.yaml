@@ -280,3 +280,23 @@ forces:
   with: {bends: [50 m, 100 m], pipe: a, runs.x: {pipe: b, from: 100 m, to: 200 m}}
   changes: {bends: [50 m, 150 m], pipe: b, runs.x.to: 250 m, max_force: 1 N}
 force in words: {like: forces, watch: [answer], changes: {/units.force: lbf}}
+
+screening:
+  like: closure
+  result: screen
+  watch: [verdict, screening.events.*.highest, screening.events.*.wait]
+  at: screening
+  with: {/probes: null, /tolerances: none, /nodes.mid.demand: 20 L/s, /devices.v.stroke_time: 20 s}
+  changes: {demand_stop: 9 s, leave_out: [mid]}
+  refused: {start_time: [5 s, has no pump]}
+screened pump:
+  like: transfer_main.yaml
+  result: screen
+  watch: [verdict, screening.events.*.highest]
+  at: screening
+  with:
+    /devices.pump.motor_torque: null
+    /devices.inlet_valve.stroke_time: 60 s
+    /controls.stop: {type: interlock, after: inlet_valve, device: pump}
+    /screening: {restart_wait: latched, leave_out: [reopen_inlet_valve, trip_after_inlet_valve_shuts, shut_inlet_valve_after_trip]}
+  changes: {restart_wait: 5 min, start_time: 20 s, failed_protections: true}

@@ -52,6 +52,7 @@ RESULTS = {
     "histories": lambda case: computed(case.simulate()),
     "steady checks": lambda case: margins(case.run(steady_only=True)),
     "checks": lambda case: margins(case.run()),
+    "verdict": lambda case: {"verdict": case.run().verdict},
     "report": lambda case: {"page": render(case.run(steady_only=not case.scenarios)).replace(checksum_of(case), "")},
 }
 STUDIES = {"place steady": lambda case: surgeline.place(case, steady_only=True)}

@@ -91,10 +91,20 @@ class Screening(Answer):
 
 def _event(found: Finding) -> ScreenedEvent:
     worst, nearest = found.worst, nearest_limit(found.worst.trial)
+    highest, lowest = found.extremes or (None, None)
     return ScreenedEvent(
-        *(found.name, found.kind, found.device, worst.scenario, found.verdict, nearest and nearest.check),
-        *(found.extremes or (None, None)),
-        *(worst.wait, found.condition, found.without, found.question),
+        name=found.name,
+        kind=found.kind,
+        device=found.device,
+        scenario=worst.scenario,
+        verdict=found.verdict,
+        check=nearest.check if nearest else None,
+        highest=highest,
+        lowest=lowest,
+        wait=worst.wait,
+        condition=found.condition,
+        out_of_service=found.without,
+        question=found.question,
     )
 
 

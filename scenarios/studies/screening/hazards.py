@@ -58,16 +58,18 @@ def spared(case: CaseSpec) -> set[str]:
     return {*names, *(member for name in names for member in groups.get(name, ()))}
 
 
-def check_rules(cases: Iterable[CaseSpec]) -> None:
-    """Refuse what could have no effect under any of the conditions."""
+def check_rules(cases: Iterable[CaseSpec], events: Iterable[str]) -> None:
+    """Refuse what could have no effect under any of the conditions, which have these `events`."""
     cases = list(cases)
     rules, models = rules_of(cases[0]), [model_of(each) for each in cases]
     pumps = [name for model in models for name in pumps_in(model)]
     demands = [name for model in models for name, node in model.network.nodes.items() if node.demand]
-    known = [*pumps, *demands, *(name for model in models for name in (*valves_in(model), *model.groups))]
+    known = [*events, *pumps, *demands, *(name for model in models for name in (*valves_in(model), *model.groups))]
     for index, name in enumerate(rules.leave_out):
         if name not in known:
-            raise InputError(unknown("valve, pump, station or demand", name, known), ("screening", "leave_out", index))
+            raise InputError(
+                unknown("event, valve, pump, station or demand", name, known), ("screening", "leave_out", index)
+            )
     needs = {"restart_wait": (pumps, "pump"), "start_time": (pumps, "pump"), "demand_stop": (demands, "demand")}
     for key, (found, what) in needs.items():
         if getattr(rules, key) is not None and not found:
@@ -87,13 +89,15 @@ def _strokes(
 def _of_accident(model: Model, accident: Accident) -> Hazard:
     name, kind, device, scenario, is_guessed, pumps = accident
     if pumps:
-        ends = [(trip_of(model, pumps, each),) for each in GUESSED_RUN_DOWNS] if is_guessed else [(scenario,)]
+        trips = [trip_of(model, pumps, each) for each in GUESSED_RUN_DOWNS] if is_guessed else [scenario]
         question = f"give the `speed` of {who(without_speed(model, pumps))}" * is_guessed
-        return Hazard(name, kind, station_name(model, pumps), tuple(ends), question, pumps)
+        return Hazard(name, kind, station_name(model, pumps), tuple((each,) for each in trips), question, pumps)
     shuts = kind == "closure"
     way, given = partial(failure_of, device, shuts), given_stroke(model, device, shuts)
     question = f"give the `stroke_time` of {device}" * is_guessed
-    return Hazard(name, kind, device, _strokes(way, given, guessed_strokes(model, device)), question)
+    is_fixed = given and device in regulating_valves(model)  # it fails at its own speed, and nobody operates it
+    ends = ((scenario,),) if is_fixed else _strokes(way, given, guessed_strokes(model, device))
+    return Hazard(name, kind, device, ends, question)
 
 
 def _opening(model: Model, valve: str) -> Hazard:

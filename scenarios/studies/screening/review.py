@@ -49,7 +49,12 @@ class Review:
         for each in (*accidents, *starts):
             taken = [*case.scenarios, *(other.name for other in self._hazards)]
             self._hazards.append(each._replace(name=unused(each.name, taken)))
-        self._sequels, not_known = sequels_of(case, starter, self._hazards)
+        sequels, not_known = sequels_of(case, starter, self._hazards)
+        self.names = [each.name for each in self._hazards if each.kind != "own"] + [each.name for each in sequels]
+        """Of the events that are written."""
+        ruled_out = set(rules_of(case).leave_out).intersection(self.names)
+        self._hazards = [each for each in self._hazards if each.name not in ruled_out]
+        self._sequels = [each for each in sequels if ruled_out.isdisjoint((each.name, *each.parts))]
         self.left_out = [*not_taken, *not_credible, *not_known]
         self.findings: dict[str, Finding] = {}
         self.searches: dict[str, list[Search]] = {}

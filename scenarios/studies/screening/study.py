@@ -83,7 +83,6 @@ def _worst_conditions(findings: Iterable[Finding]) -> list[Finding]:
 
 def screen_case(case: CaseSpec, pool: Executor, progress: Progress | None) -> ScreeningFindings:
     cases, rules, counter = under_conditions(case), rules_of(case), itertools.count(1)
-    check_rules(cases.values())
 
     def tick() -> None:
         if progress:
@@ -92,6 +91,7 @@ def screen_case(case: CaseSpec, pool: Executor, progress: Progress | None) -> Sc
 
     scale = max(pressure_scale(steady_sheet(each), each) for each in cases.values())
     reviews = {name: Review(Trials(each, scale, pool, tick), name) for name, each in cases.items()}
+    check_rules(cases.values(), (name for review in reviews.values() for name in review.names))
     for review in reviews.values():
         review.judge_single_events()
         review.judge_sequels()

@@ -28,7 +28,7 @@ SLIGHT = 0.002  # of the highest steady pressure: a difference that is not worth
 SLIM, _MOST_MISSED = 0.02, 0.25  # of that too: a margin that is always in reach; the most that a sparse scan misses
 LONGEST_WAIT = 3600.0  # s
 _FIRST_STEP = 0.5  # s; a rotor has hardly slowed by then
-_SPARSE, _DENSE = 6, 18  # moments in the first period and a half
+_SPARSE, _DENSE = (4, 1.5), (8, 3.5)  # moments in each period, and for how many periods; waves may add up late
 _MOST_DIPS, _HALVINGS = 2, 4
 _CLOSE_ENOUGH = 1.15  # between a wait that is unsafe and one that is safe
 
@@ -75,7 +75,7 @@ def worst_among(tests: Sequence[Tested], scale: float, keys: Container[str] | No
     nearest = min(columns, key=lambda key: (key in (HIGHEST, LOWEST), min(columns[key])))
     for key in (nearest, *(each for each in columns if keys is None or each in keys)):
         least = min(values := columns[key])
-        bound = least + (SLIGHT if key in (HIGHEST, LOWEST) else min(SLIGHT, abs(least) / 20))
+        bound = least + (SLIGHT if key in (HIGHEST, LOWEST) else min(SLIM / 2, abs(least) / 20))
         if not any(values[at] <= bound for at in kept):
             kept.append(next(at for at, value in enumerate(values) if value <= bound))
     return [tests[at] for at in kept]
@@ -152,21 +152,22 @@ class Search:
             for wait, each in zip(waits, tests, strict=True):
                 found[wait], scores[wait] = each._replace(wait=wait), scores_of(each.trial, self._trials.scale)
 
-        def scan(count: int, ratio: float) -> None:
-            periods = {period, self._period} if count > _SPARSE and not 0.5 < period / self._period < 2 else {period}
-            even = [1.5 * each * at / count for each in periods for at in range(count + 1)]
-            first = min(_FIRST_STEP, period / count) if soonest < period else 1.5 * period
+        def scan(count: int, periods: float, ratio: float) -> None:
+            even = [period * at / count for at in range(round(count * periods) + 1)]
+            if periods > 2 and not 0.5 < period / self._period < 2:  # a mass oscillation has waves on it
+                even += [self._period * at / count for at in range(count)]
+            first = min(_FIRST_STEP, period / count) if soonest < period else periods * period
             growing = first * ratio ** np.arange(max(math.ceil(math.log(self._span / first, ratio)), 0))
-            visit([*crests, *(soonest + each for each in (*even, *growing, self._span))])
+            visit([*crests, *(soonest + min(each, self._span) for each in (*even, *growing, self._span))])
 
         def in_reach() -> dict[str, list[float]]:
             if stops and not all(each.trial.holds for each in found.values()):
                 return {}
             return self._in_reach(found[wait] for wait in sorted(found))
 
-        scan(_SPARSE, 4.0)
+        scan(*_SPARSE, 4.0)
         if in_reach():
-            scan(_DENSE, 2.0)
+            scan(*_DENSE, 2.0)
         waits = sorted(found)
         dips = [dip for key, values in in_reach().items() for dip in _dips(key, waits, values, period)]
         for _ in range(_HALVINGS):
