@@ -1,4 +1,4 @@
-"""Whether `screen` finds the worst, and how soon: `python benchmarks/screening.py [worst [SEED ...]|speed [Tnet3.inp]]`.
+"""Whether and how soon `screen` finds the worst: `python benchmarks/screening.py [worst [SEED ...]|speed [Tnet3.inp]]`.
 
 The random events are written here, from the keys of each case, and owe nothing to the way in which `screen` writes or
 times its own.

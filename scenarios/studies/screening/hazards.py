@@ -31,6 +31,7 @@ from transient.scenario import Scenario
 from transient.start import steady_state
 
 MOST_VALVES, MOST_DEMANDS = 30, 5
+_IN_A_BRANCH = 2.0  # m/s, which sizes the valve that stops a demand
 _SLOWER = 1, 2, 4, 8  # times its quickest; a slower stroke may slip past a protection that waits for a quick one
 
 
@@ -116,7 +117,8 @@ def _demand_stop(model: Model, node: str, given: float | None) -> Hazard:
         return written_scenario(words, [{"device": node, "action": "set", "demand": 0.0, "over": time}])
 
     question = f"give `screening.demand_stop`, the least time in which the demand at {node} can stop" * (not given)
-    ends = _strokes(way, given, guessed_times(model.network.bores[node]))
+    bore = math.sqrt(4 * abs(model.network.nodes[node].demand or 0.0) / (math.pi * _IN_A_BRANCH))
+    ends = _strokes(way, given, guessed_times(min(bore, model.network.bores[node])))
     return Hazard(f"stop_{node}", "demand", node, ends, question)
 
 

@@ -26,4 +26,4 @@ class ScreeningRules(Declaration):
     failed_protections: bool = False
     """Whether the limits must hold with any one protection out of service too."""
     leave_out: tuple[Name, ...] = ()
-    """Events that are not credible; or valves, pumps, stations and demands that none befalls, such as a locked valve."""
+    """Events that are not credible, or valves, pumps, stations and demands that none befalls, each by its name."""

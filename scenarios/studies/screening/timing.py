@@ -19,7 +19,7 @@ from scenarios.evaluation.evaluate import transient_result
 from scenarios.evaluation.limits import Build
 from scenarios.evaluation.train import at_position
 from scenarios.studies.screening.sequels import Pair
-from scenarios.studies.screening.trials import HIGHEST, LOWEST, NEAR, Scores, Tested, Trials, scores_of
+from scenarios.studies.screening.trials import HIGHEST, LOWEST, NEAR, Scores, Tested, Trials, own_checks, scores_of
 from transient.resolutions import busy_time
 from transient.scenario import Scenario
 from transient.simulation import Transient
@@ -140,7 +140,7 @@ class Search:
                 found[key] = values
         return found
 
-    def _moments(self, soonest: float, build: Build, stops: bool) -> list[Tested]:
+    def _moments(self, soonest: float, stops: bool, build: Build = (), finely: bool = False) -> list[Tested]:
         """With `stops`, it ends once any moment is unsafe."""
         period, crests = self._rhythm(soonest, build)
         digits = 2 - math.floor(math.log10(min(period, self._period, 10.0)))
@@ -148,7 +148,7 @@ class Search:
 
         def visit(waits: Iterable[float]) -> None:
             waits = sorted({max(round(float(each), digits), soonest) for each in waits} - found.keys())
-            tests = self._trials.glance(list(map(self._pair.after, waits)), build, self._positions)
+            tests = self._trials.glance(list(map(self._pair.after, waits)), self._positions, build, finely)
             for wait, each in zip(waits, tests, strict=True):
                 found[wait], scores[wait] = each._replace(wait=wait), scores_of(each.trial, self._trials.scale)
 
@@ -176,22 +176,33 @@ class Search:
         self.tried |= {} if build else found
         return [found[wait] for wait in sorted(found)]
 
-    def worst(self, soonest: float, stops: bool = False) -> list[Tested]:
-        """The worst moments from this wait on, with their whole verdicts.
+    def _is_slim(self, moments: Iterable[Tested]) -> bool:
+        """Whether the second event takes a margin so near to nothing that the grid could decide the worst moment."""
+        least = {key: min(values) for key, values in self._in_reach(moments).items() if key not in (HIGHEST, LOWEST)}
+        taken = [each for key, each in least.items() if each < self._alone.get(key, math.inf) - SLIGHT]
+        return abs(min(taken, default=math.inf)) < SLIM
 
-        Where a guess or a tolerance takes much of a margin it shifts the waves too, so that build has its own search.
+    def _pressing_build(self, scenario: Scenario) -> Build:
+        """The one that leaves the least margin, if that is narrow."""
+        checks = own_checks(self._trials.worst_builds(scenario).checks)
+        pressed = min(checks, key=lambda each: each.margin, default=None)
+        return pressed.check.build if pressed and 0 <= pressed.margin < NEAR else ()
+
+    def worst(self, soonest: float, stops: bool = False) -> list[Tested]:
+        """The worst moments from this wait on, with their whole verdicts. With `stops`, any unsafe one will do.
+
+        A finer grid, a guess or a tolerance shifts the waves. So each has its own search, where a margin is narrow.
         """
         trials, soonest = self._trials, max(soonest, self._pair.soonest)
-        moments = self._moments(soonest, (), stops)
+        moments = self._moments(soonest, stops)
+        if self._is_slim(moments):
+            moments = self._moments(soonest, stops, finely=True)
         if stops and (unsafe := [each for each in moments if not each.trial.holds]):
             return unsafe[-1:]
         chosen = worst_among(moments, trials.scale, self._in_reach(moments))
-        nearest = min(chosen, key=lambda each: each.trial.margin)
-        if nearest.trial.holds and trials.case.tolerances != "none":
-            pressed = trials.worst_builds(nearest.scenario).worst
-            if pressed and pressed.check.build and 0 <= pressed.margin < NEAR:
-                others = self._moments(soonest, pressed.check.build, stops)
-                chosen.append(min(others, key=lambda each: each.trial.margin))
+        if chosen[0].trial.holds and (build := self._pressing_build(chosen[0].scenario)):
+            others = self._moments(soonest, stops, build)
+            chosen += worst_among(others, trials.scale, ())
         by_wait = {each.wait: each.scenario for each in chosen}
         tests = trials.whole(list(by_wait.values()))
         return [each._replace(wait=wait) for wait, each in zip(by_wait, tests, strict=True)]
@@ -203,7 +214,7 @@ class Search:
             return max((each.wait or 0.0 for each in self.worst(wait, True) if not each.trial.holds), default=None)
 
         most = max(LONGEST_WAIT, self._span, soonest)
-        (last,) = self._trials.glance([self._pair.after(most)], (), self._positions)
+        (last,) = self._trials.glance([self._pair.after(most)], self._positions)
         return _least_safe(latest_unsafe, soonest, self._span, most) if last.trial.holds else None
 
 

@@ -10,7 +10,7 @@ from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import TrainPosition
 from scenarios.evaluation.evaluate import Judged
 from scenarios.evaluation.limits import Build
-from scenarios.evaluation.next_run import FULL, ROUGH
+from scenarios.evaluation.next_run import FINE, FULL, ROUGH
 from scenarios.evaluation.trial import Rated, Trial, Variant, attempt, outcomes
 from scenarios.evaluation.whole import whole_outcomes
 from scenarios.studies.executor import run_batch
@@ -93,9 +93,16 @@ class Trials:
         """To rank them, with every figure at its usual value."""
         return self._run(scenarios, False, True, rigour=ROUGH)
 
-    def glance(self, scenarios: Sequence[Scenario], build: Build, positions: tuple[TrainPosition, ...]) -> list[Tested]:
+    def glance(
+        self,
+        scenarios: Sequence[Scenario],
+        positions: tuple[TrainPosition, ...],
+        build: Build = (),
+        finely: bool = False,
+    ) -> list[Tested]:
         """For the many moments of one pair, of which only the margins are kept."""
-        return self._run(scenarios, False, False, rigour=ROUGH, build=build, positions=positions or None)
+        rigour = FINE if finely else ROUGH
+        return self._run(scenarios, False, False, rigour=rigour, build=build, positions=positions or None)
 
     def worst_builds(self, scenario: Scenario) -> Trial:
         """Each limit in the build that presses it hardest, whether or not it holds there."""

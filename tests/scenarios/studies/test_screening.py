@@ -98,7 +98,14 @@ def test_a_stroke_that_is_not_given_is_tried_at_both_ends(maop, verdict, tmp_pat
 
 def test_a_slower_stroke_is_tried_where_a_protection_waits_for_a_quick_one():
     case = gravity_main(30e5, stroke_time=2)
-    relief = {"type": "rate_of_rise_valve", "at": "end", "threshold": "3 bar/s", "kv": 200, "opening_time": 0.05}
+    relief = {
+        "type": "rate_of_rise_valve",
+        "at": "end",
+        "rate": "3 bar/s",
+        "threshold": "0.2 bar",
+        "kv": 200,
+        "opening_time": 0.05,
+    }
     found = by_name(surgeline.screen(case.updated({"devices": {**case.devices, "relief": relief}})))["shut_valve"]
     slower = case.simulate(surgeline.Scenario(events=[{"at": 1, "device": "valve", "action": "close", "over": 4}]))
     assert found.scenario.events[0].over > 2 and found.highest >= 0.995 * float(slower.pressure_max.max())
