@@ -1524,8 +1524,7 @@ class ScreeningRules(Declaration, frozen=True):
     failed_protections : True or False; default `False`
         Whether the limits must hold with any one protection out of service too.
     leave_out : list of text; optional
-        Events that are not credible; or valves, pumps, stations and demands that none befalls, such as a locked
-        valve.
+        Events that are not credible, or valves, pumps, stations and demands that none befalls, each by its name.
     """
     restart_wait: Literal['latched'] | float | None = ...
     """The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from rest.
@@ -1538,9 +1537,7 @@ class ScreeningRules(Declaration, frozen=True):
     failed_protections: bool = ...
     """Whether the limits must hold with any one protection out of service too."""
     leave_out: tuple[str, ...] = ...
-    """Events that are not credible; or valves, pumps, stations and demands that none befalls, such as a locked
-    valve.
-    """
+    """Events that are not credible, or valves, pumps, stations and demands that none befalls, each by its name."""
     def __init__(self, *, restart_wait: Literal['latched'] | float | str | None = None,
         start_time: float | str | None = None, demand_stop: float | str | None = None,
         failed_protections: bool = False, leave_out: Sequence[str] = ...) -> None: ...

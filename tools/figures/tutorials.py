@@ -52,6 +52,30 @@ def trip() -> Pictures:
     yield "images/trip-protected.png", plotted(plot.envelope, protected.simulate("trip"))
 
 
+def _restarts(case: surgeline.Case, least: float) -> Figure:
+    """Each point is a run, so the curve owes nothing to the search."""
+    figure, ax = _axes(3.2)
+    waits, highest = [0.5 * step for step in range(1, 260)], []
+    for wait in waits:
+        trip = surgeline.Event(at=1, device="pump", action="trip")
+        events = [trip, trip.replace(at=1 + wait, action="start")]
+        result = case.simulate(surgeline.Scenario(events=events, duration=wait + 40, time_step=0.05))
+        highest.append(float(result["pressure_max"].max()) / 1e6)
+    ax.plot(waits, highest, color=BLUE, label="Highest pressure")
+    ax.axhline(1.1, color=RED, linestyle=":", label="Surge limit")
+    ax.axvline(least, color=INK, linestyle="--", linewidth=1, label="Least safe wait")
+    ax.set(xlabel="Wait from the trip to the restart (s)", ylabel="Pressure (MPa)", xlim=(0, waits[-1]))
+    ax.legend(loc="lower center", ncols=3)
+    return figure
+
+
+def screening() -> Pictures:
+    case = example("transfer_main")
+    found = surgeline.screen(case)
+    yield "images/screening-closure.png", plotted(plot.envelope, found.run.scenarios["shut_inlet_valve"].result)
+    yield "images/screening-restart.png", _restarts(case, found.least_safe_wait or 0.0)
+
+
 def _precharge_map(design: surgeline.Case) -> Figure:
     """Each cell is a run of the design with another count and precharge."""
     figure, ax = _axes(3.4)
@@ -111,5 +135,6 @@ def placement() -> Pictures:
 
 def figures() -> Pictures:
     yield from trip()
+    yield from screening()
     yield from sizing()
     yield from placement()

@@ -49,7 +49,8 @@ def governing_case(case: CaseSpec, findings: Sequence[Finding]) -> tuple[CaseSpe
     for finding, at in _governing(findings):
         if _key(finding, at) in names:
             continue
-        name = unused(finding.name + f"_without_{finding.without}" * bool(finding.without), scenarios)
+        name = finding.name + f"_without_{finding.without}" * bool(finding.without)
+        name = unused(name, [*scenarios, *[name] * (finding.tests[at] is not finding.worst)])  # the worst has the name
         ways = {}
         for condition in (BASE, *conditions):
             other = kin.get((finding.name, finding.without, condition))

@@ -32,7 +32,7 @@ from transient.start import steady_state
 
 MOST_VALVES, MOST_DEMANDS = 30, 5
 _IN_A_BRANCH = 2.0  # m/s, which sizes the valve that stops a demand
-_SLOWER = 1, 2, 4, 8  # times its quickest; a slower stroke may slip past a protection that waits for a quick one
+_SLOWER = 1, 2, 4, 8  # times its quickest; where a closure trips the pumps, a slower one can be the worse
 
 
 class Hazard(NamedTuple):

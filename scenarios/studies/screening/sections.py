@@ -57,7 +57,7 @@ def _events(found: ScreeningFindings) -> ReportSection:
     if path := overall_envelope(found):
         draw = partial(draw_along, path, surge_allowance=found.run.case.limits.surge_allowance, as_head=False)
         blocks.append(Chart(draw, f"The highest and the lowest pressure in any event.{path_note(path)}"))
-    blocks += [words.events_table(found, found.events, is_brief=False)] * bool(found.events)
+    blocks += words.events_table(found)
     blocks += words.questions_table(found)
     if found.left_out:
         blocks += [Heading("Left out"), Bullets([f"{capital(each)}." for each in found.left_out])]

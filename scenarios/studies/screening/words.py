@@ -1,7 +1,5 @@
 """What a screening found, in sentences and tables."""
 
-from collections.abc import Sequence
-
 from scenarios.declare.conditions import BASE
 from scenarios.evaluation.builds.uncertain import who
 from scenarios.evaluation.limits import WORST_FIRST, Verdict
@@ -89,24 +87,34 @@ def margin_cell(found: ScreeningFindings, finding: Finding) -> tuple[str, Judged
     if (nearest := nearest_limit(finding.worst.trial)) is None:
         return NOTHING, Judged("not solved", False)
     check = nearest.check
-    margin = told.margin_text(
-        check.margin, check.units, "holds" if check.holds else "broken", told.shown_for(found.run)
-    )
+    margin = told.margin_text(check.margin, check.units, check.verdict, told.shown_for(found.run))
     return told.title_of(check.limit), Judged("acts" if check.limit == "protection" else margin, finding.holds)
 
 
-def events_table(found: ScreeningFindings, events: Sequence[Finding], is_brief: bool) -> ReportTable:
+def _verdict_cell(finding: Finding) -> Judged:
+    return Judged(told.VERDICTS[finding.verdict], finding.holds)
+
+
+def worst_table(found: ScreeningFindings) -> list[ReportTable]:
+    events = counted(found)
+    rows: list[Row] = [
+        [each.name, what_happens(found, each), _verdict_cell(each), *margin_cell(found, each)]
+        for each in events[:_IN_TERMINAL]
+    ]
+    columns = "Event", "What happens", "Verdict", "Nearest limit", "Margin"
+    return [ReportTable(columns, rows, align="<<<<>", total=len(events))] * bool(rows)
+
+
+def events_table(found: ScreeningFindings) -> list[ReportTable]:
     shown, rows = told.shown_for(found.run), list[Row]()
-    for each in events[:_IN_TERMINAL] if is_brief else events:
-        row: Row = [each.name, what_happens(found, each), Judged(told.VERDICTS[each.verdict], each.holds)]
-        nearest = nearest_limit(each.worst.trial)
-        where = shown.place(nearest.check.place, nearest.check.chainage) if nearest else NOTHING
+    for each in found.events:
+        (limit, margin), nearest = margin_cell(found, each), nearest_limit(each.worst.trial)
+        limit += f", {shown.place(nearest.check.place, nearest.check.chainage)}" if nearest else ""
         extremes = [shown.pressure.number(value) for value in each.extremes] if each.extremes else [NOTHING] * 2
-        rows.append([*row, *margin_cell(found, each), *([] if is_brief else [where, *extremes])])
-    columns = ["Event", "What happens", "Verdict", "Nearest limit", "Margin"]
-    columns += [] if is_brief else ["Where", *(f"{end} ({shown.pressure.label})" for end in ("Highest", "Lowest"))]
-    caption = "Each event at its worst, and the worst first." * (not is_brief)
-    return ReportTable(columns, rows, caption, "<<<<><>", len(events), whole=True)
+        rows.append([f"{each.name}: {what_happens(found, each)}", _verdict_cell(each), limit, margin, *extremes])
+    pressures = (f"{end} ({shown.pressure.label})" for end in ("Highest", "Lowest"))
+    columns, caption = ("Event", "Verdict", "Nearest limit", "Margin", *pressures), "The worst event comes first."
+    return [ReportTable(columns, rows, caption, "<<<>", whole=True)] * bool(rows)
 
 
 def questions_table(found: ScreeningFindings) -> list[ReportTable]:
@@ -120,5 +128,4 @@ def critical_table(found: ScreeningFindings) -> list[ReportTable]:
 
 
 def terminal_tables(found: ScreeningFindings) -> list[ReportTable]:
-    ranked = [events_table(found, events, is_brief=True)] if (events := counted(found)) else []
-    return [*ranked, *critical_table(found), *questions_table(found)]
+    return [*worst_table(found), *critical_table(found), *questions_table(found)]

@@ -96,19 +96,12 @@ def test_a_stroke_that_is_not_given_is_tried_at_both_ends(maop, verdict, tmp_pat
     assert ("Give the `stroke_time` of valve." in found.answer) == (verdict == "not_established")
 
 
-def test_a_slower_stroke_is_tried_where_a_protection_waits_for_a_quick_one():
-    case = gravity_main(30e5, stroke_time=2)
-    relief = {
-        "type": "rate_of_rise_valve",
-        "at": "end",
-        "rate": "3 bar/s",
-        "threshold": "0.2 bar",
-        "kv": 200,
-        "opening_time": 0.05,
-    }
-    found = by_name(surgeline.screen(case.updated({"devices": {**case.devices, "relief": relief}})))["shut_valve"]
-    slower = case.simulate(surgeline.Scenario(events=[{"at": 1, "device": "valve", "action": "close", "over": 4}]))
-    assert found.scenario.events[0].over > 2 and found.highest >= 0.995 * float(slower.pressure_max.max())
+def test_a_slower_stroke_is_tried_too():
+    """The closure trips the pump, and the slower it is, the less it checks the column that then comes back."""
+    case = with_valve(rising_main(), 60).updated({"controls": {"stop": STOP}, "screening.restart_wait": "latched"})
+    closures = ([{"at": 1, "device": "valve", "action": "close", "over": over}] for over in (60, 240))
+    quick, slow = (float(case.simulate(surgeline.Scenario(events=each)).pressure_max.max()) for each in closures)
+    assert quick + 0.1e5 < slow < by_name(surgeline.screen(case))["shut_valve"].highest + 0.03e5
 
 
 def test_a_demand_stops():
