@@ -688,10 +688,10 @@ class Line(Declaration, frozen=True):
             pressure_sustaining_valve, flow_control_valve, back_pressure_valve, loss_curve, pump); optional
         In-line devices by name, each with its chainage `at`. The `type` is `valve` unless it says otherwise.
     reducing_station : ReducingStation or a dict of its keys (diameter, loss_coefficient, kv, cv, stroke_time,
-            closing_time, at, margin, set_pressure); optional
+            closing_time, shut_off, at, margin, set_pressure); optional
         Defaults for every reducing station.
     reducing_stations : `auto` or name → ReducingStation or a dict of its keys (diameter, loss_coefficient, kv,
-            cv, stroke_time, closing_time, at, margin, set_pressure); optional
+            cv, stroke_time, closing_time, shut_off, at, margin, set_pressure); optional
         Pressure-reducing stations by name, each with its chainage `at` and any overrides.
     nodes : name → length in m; optional
         Named nodes by chainage, to which the case's own `pipes` and `devices` can connect.
@@ -1927,6 +1927,11 @@ class WaxyFlow(Declaration, frozen=True):
     axial_steps: int = ...
     """Steps from the inlet to the outlet."""
 
+class WithShutOff(Declaration, frozen=True):
+    """What a regulating valve of a line may have beside it."""
+    shut_off: ValveSpec | None = ...
+    """A valve just before it, `NAME.shut_off`, with which a protection can stop the flow if it fails open."""
+
 class _OnLine(Declaration, frozen=True):
     at: float
     """Its chainage. [m]"""
@@ -2774,6 +2779,8 @@ class Interlock(Protection, frozen=True):
         The pump or station whose trip sets it off, or the valve whose closing does.
     opening : number (more than 0, at most 1); default `0.9`
         Of a valve that is told to close: the opening under which it sets the interlock off.
+    any_pump : True or False; default `False`
+        Whether the trip of one of a station's pumps is enough to set it off.
     fails_open : True or False; default `False`
         Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would.
     """
@@ -2782,12 +2789,14 @@ class Interlock(Protection, frozen=True):
     """The pump or station whose trip sets it off, or the valve whose closing does."""
     opening: float = ...
     """Of a valve that is told to close: the opening under which it sets the interlock off."""
+    any_pump: bool = ...
+    """Whether the trip of one of a station's pumps is enough to set it off."""
     fails_open: bool = ...
     """Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would."""
     def __init__(self, *, device: str,
         action: Literal['close', 'open', 'start', 'stop', 'trip', 'switch_off', 'set', 'reset', 'fail_open', 'fail_shut', 'burst'] = 'trip',
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
-        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9,
+        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9, any_pump: bool = False,
         fails_open: bool = False) -> None: ...
 
 class Leak(SideDevice, frozen=True):
@@ -2847,19 +2856,6 @@ class LinePump(_OnLine, PumpSpec, frozen=True):
     """A lone pump in the line, with no check valve or bypass."""
     type: Literal['pump'] = ...
 
-class Outlet(RegulatingValveSpec, frozen=True):
-    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
-    pressure: float
-    """It stays fixed. [Pa gauge]"""
-    control: Literal['back_pressure'] | None = ...
-    """Adds a valve that holds whatever pressure keeps the line full."""
-    margin: float = ...
-    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
-    set_pressure: float | None = ...
-    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
-    flow: float | None = ...
-    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
-
 class PressureReducingValveSpec(RegulatingValveSpec, frozen=True):
     """A pressure reducing valve without a place in the network."""
     set_pressure: float
@@ -2909,18 +2905,6 @@ class PressureSwitch(Protection, frozen=True):
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
         type: Literal['pressure_switch'] = 'pressure_switch', node: str, below: float | str | None = None,
         above: float | str | None = None) -> None: ...
-
-class ReducingStation(RegulatingValveSpec, frozen=True):
-    """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
-
-    Under `reducing_station` it holds the defaults for all of them.
-    """
-    at: float | Literal['auto'] | None = ...
-    """Its chainage. [m]"""
-    margin: float | None = ...
-    """How far above vapour pressure it keeps the worst summit in steady flow; by default the outlet's `margin`. [Pa]"""
-    set_pressure: float | None = ...
-    """It holds no less than this before it, whatever the summit needs. [Pa gauge]"""
 
 class ReliefOutlet(SideDevice, frozen=True):
     """A side device that relieves the line."""
@@ -3117,6 +3101,19 @@ class LossCurve(LossCurveSpec, InlineDevice, frozen=True):
     type: Literal['loss_curve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['loss_curve'] = 'loss_curve', curve: TableLike) -> None: ...
 
+class Outlet(WithShutOff, RegulatingValveSpec, frozen=True):
+    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
+    pressure: float
+    """It stays fixed. [Pa gauge]"""
+    control: Literal['back_pressure'] | None = ...
+    """Adds a valve that holds whatever pressure keeps the line full."""
+    margin: float = ...
+    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
+    set_pressure: float | None = ...
+    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
+    flow: float | None = ...
+    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
+
 class OutletValve(ReliefOutlet, frozen=True):
     """An outlet that opens and shuts by itself."""
     kv: float | Literal['auto'] | None = ...
@@ -3216,6 +3213,18 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         min_flow: float | str | None = None, min_flow_time: float | str = 120.0, max_flow: float | str | None = None,
         motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | str | Keys = False) -> None: ...
 
+class ReducingStation(WithShutOff, RegulatingValveSpec, frozen=True):
+    """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
+
+    Under `reducing_station` it holds the defaults for all of them.
+    """
+    at: float | Literal['auto'] | None = ...
+    """Its chainage. [m]"""
+    margin: float | None = ...
+    """How far above vapour pressure it keeps the worst summit in steady flow; by default the outlet's `margin`. [Pa]"""
+    set_pressure: float | None = ...
+    """It holds no less than this before it, whatever the summit needs. [Pa gauge]"""
+
 class RuptureDisc(ReliefOutlet, frozen=True):
     """A disc that bursts at a set pressure, and from then on lets liquid out of the line as an orifice.
 
@@ -3297,22 +3306,6 @@ class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
         kv: float | str | None = None, cv: float | str | None = None, closing_time: float | str | None = None,
         reverse_velocity: TableLike | Literal['ideal', 'swing', 'dual_plate', 'nozzle'] | None = None,
         stays_shut: bool = False) -> None: ...
-
-class LineBackPressureValve(_OnLine, BackPressureValveSpec, frozen=True):
-    """A valve in the line that keeps it full, as far back as the last regulating valve."""
-    type: Literal['back_pressure_valve'] = ...
-
-class LineFlowControlValve(_OnLine, FlowControlValveSpec, frozen=True):
-    """A flow control valve in the line."""
-    type: Literal['flow_control_valve'] = ...
-
-class LineReducingValve(_OnLine, PressureReducingValveSpec, frozen=True):
-    """A pressure reducing valve in the line."""
-    type: Literal['pressure_reducing_valve'] = ...
-
-class LineSustainingValve(_OnLine, PressureSustainingValveSpec, frozen=True):
-    """A pressure sustaining valve in the line."""
-    type: Literal['pressure_sustaining_valve'] = ...
 
 class RateOfRiseValve(OutletValve, frozen=True):
     """A relief valve that opens when the pressure rises too quickly, as on the suction of an oil pumping station.
@@ -3458,6 +3451,22 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
         loss_coefficient: float | str | None = None, kv: float | str | None = None, cv: float | str | None = None,
         characteristic: TableLike | Literal['linear', 'equal_percentage', 'butterfly', 'gate', 'ball', 'globe'] = 'linear',
         rangeability: float | str = 50.0, opening: float | str = 1.0, stroke_time: float | str | None = None) -> None: ...
+
+class LineBackPressureValve(_OnLine, WithShutOff, BackPressureValveSpec, frozen=True):
+    """A valve in the line that keeps it full, as far back as the last regulating valve."""
+    type: Literal['back_pressure_valve'] = ...
+
+class LineFlowControlValve(_OnLine, WithShutOff, FlowControlValveSpec, frozen=True):
+    """A flow control valve in the line."""
+    type: Literal['flow_control_valve'] = ...
+
+class LineReducingValve(_OnLine, WithShutOff, PressureReducingValveSpec, frozen=True):
+    """A pressure reducing valve in the line."""
+    type: Literal['pressure_reducing_valve'] = ...
+
+class LineSustainingValve(_OnLine, WithShutOff, PressureSustainingValveSpec, frozen=True):
+    """A pressure sustaining valve in the line."""
+    type: Literal['pressure_sustaining_valve'] = ...
 
 class BackPressureValve(BackPressureValveSpec, RegulatingValve, frozen=True):
     """A valve at a line's outlet, or on a descent, that throttles to keep the pipes upstream above vapour pressure.

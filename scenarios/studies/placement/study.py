@@ -14,7 +14,7 @@ from scenarios.evaluation.run import RunResults, run_case
 from scenarios.studies.placement.classical import Classical, classical
 from scenarios.studies.placement.moves.count import SteadyCount, fewest, is_hopeless
 from scenarios.studies.placement.moves.positions import in_steady_flow, rounded
-from scenarios.studies.placement.moves.remedies import Remedy, remedies_for, simulated, with_fewer
+from scenarios.studies.placement.moves.remedies import Remedy, permitted, remedies_for, simulated, with_fewer
 from scenarios.studies.placement.moves.sizes import SizeTrade, bands_of, size_note, traded
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.plan import Found, Plan
@@ -84,13 +84,9 @@ def _cheapest_first(remedies: Iterable[Remedy]) -> list[Remedy]:
     return sorted(remedies, key=lambda each: math.inf if each.price is None else each.price)
 
 
-def _is_permitted(remedy: Remedy, case: CaseSpec) -> bool:
-    """What the case leaves `auto`, or has given a price; and relief against accidents."""
-    assert case.line is not None
-    auto = {"pump_station": case.line.stations == "auto", "reducing_station": case.line.reducing_stations == "auto"}
-    auto["relief_valve"] = remedy.found.design.problem.has_accidents
-    kinds = [auto.get(kind) or getattr(case.placement.prices, kind) for kind in remedy.amounts]
-    return remedy.note.code == "sized" or (bool(kinds) and all(kinds))
+def _is_permitted(remedy: Remedy) -> bool:
+    allowed = permitted(remedy.found.design.problem)
+    return remedy.note.code == "sized" or (bool(remedy.amounts) and allowed.issuperset(remedy.amounts))
 
 
 def _in_transients(count: SteadyCount, meter: _Meter, is_hasty: bool) -> tuple[Found, Remedy | None, list[Remedy]]:
@@ -106,13 +102,15 @@ def _in_transients(count: SteadyCount, meter: _Meter, is_hasty: bool) -> tuple[F
     is_free = found.holds and not remedies
     if not found.holds or (remedies and case.placement.prices.damper):
         meter.stage("remedies", 0.6)
-        remedies += remedies_for(bare if found.design.sizes else found)
+        remedies += remedies_for(
+            bare if found.design.sizes else found, may_fail_for_a_guess(found, found.design.case())
+        )
     for fewer in with_fewer(count):
         if (smaller := finished(steered(fewer.found))).holds:
             remedies.append(fewer._replace(found=smaller))
     ranked = _cheapest_first(remedies)
     for remedy in ranked:
-        if _is_permitted(remedy, case) and not (is_free and (remedy.price or 0.0) >= 0):
+        if _is_permitted(remedy) and not (is_free and (remedy.price or 0.0) >= 0):
             return remedy.found, remedy, [each for each in ranked if each is not remedy]
     return found, None, ranked
 
@@ -195,7 +193,8 @@ def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Pro
             raise SolverError(found.failure)
         found = _without_reserves(found)
         run = run_of(found.design)
-        if found.holds and found.rigour != FULL and not run.holds:
+        is_refuted = run.verdict == "broken" or (runs.covers_guesses and not run.holds)
+        if is_hasty and found.holds and is_refuted:
             is_hasty = False
             continue
         meter.stage("ranges", 1.0)

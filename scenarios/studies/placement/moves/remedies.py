@@ -33,7 +33,7 @@ from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.moves.timing import retimed
 from scenarios.studies.placement.moves.walls import strengthened
 from scenarios.studies.placement.plan import Found, Plan
-from scenarios.studies.placement.problem import Figures, Measure, listing, worded
+from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, listing, worded
 from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.steady.breaks import breaks_of, lacking
 from scenarios.studies.search.standard_sizes import as_typed
@@ -277,26 +277,39 @@ def _more_pumping(found: Found) -> Iterator[Remedy]:
     return _with_stations(found, "pump", [1] if is_listed and "standstill" not in found.broken else [])
 
 
-# Each kind of remedy, and whether it is tried against steady limits and against those of the scenarios.
+# Each kind of remedy, the hardware that it adds, and whether it is tried against steady limits and against the others.
 _REMEDIES = (
-    (_elsewhere, True, False),
-    (_other_keys, True, False),
-    (_slower, False, True),
-    (_relieved, False, True),
-    (_damped, False, True),
-    (_stronger, True, True),
-    (_more_reducing, True, True),
-    (_more_pumping, True, True),
+    (_elsewhere, (), True, False),
+    (_other_keys, (), True, False),
+    (_slower, (), False, True),
+    (_relieved, ("relief_valve",), False, True),
+    (_damped, ("damper",), False, True),
+    (_stronger, ("heavier_wall", "station_rating"), True, True),
+    (_more_reducing, ("reducing_station",), True, True),
+    (_more_pumping, ("pump_station",), True, True),
 )
 
 
-def remedies_for(found: Found) -> Iterator[Remedy]:
-    """Of each kind, the first with which every limit holds."""
-    is_transient = found.design.problem.is_transient
+def permitted(problem: PlacementProblem) -> set[str]:
+    """The hardware that the case leaves `auto` or has given a price, and relief against accidents."""
+    line, prices = problem.origin.line, problem.origin.placement.prices
+    assert line is not None
+    free = {"pump_station": line.stations == "auto", "reducing_station": line.reducing_stations == "auto"}
+    free["relief_valve"] = problem.has_accidents and problem.is_transient
+    return {kind for kind, price in prices if price or free.get(kind)}
+
+
+def remedies_for(found: Found, only_permitted: bool = False) -> Iterator[Remedy]:
+    """Of each kind, the first with which every limit holds. With no prices, none is sought beyond a permitted one."""
+    problem = found.design.problem
     if is_hopeless(found) and len(found.design.places) > _MANY:
         return
-    for kind, *applies in _REMEDIES:
-        yield from _proven(kind, found) if applies[is_transient] else ()
+    for kind, hardware, *applies in _REMEDIES:
+        is_permitted = not permitted(problem).isdisjoint(hardware)
+        if applies[problem.is_transient] and (is_permitted or not only_permitted):
+            yield from (remedies := _proven(kind, found))
+            if remedies and is_permitted and problem.is_transient and not given_keys(problem.base.placement.prices):
+                return
 
 
 def _proven(kind: Callable[[Found], Iterable[Remedy]], found: Found) -> list[Remedy]:

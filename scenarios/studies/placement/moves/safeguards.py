@@ -155,8 +155,21 @@ def _nearest(found: Found, plans: Iterable[Plan]) -> Found:
     return min(tried, key=lambda each: each.shortfall)
 
 
+def _without_false_trips(found: Found) -> Found:
+    """A start or a stop may reach a set point in another build, or once the stations have moved."""
+    plan = found.design
+    planned = (each for load in found.failing if not plan.upsets(load.scenario) for each in found.trials[load].digests)
+    acted = {name for each in planned for name in each.acted}
+    false = [
+        each for each in plan.safeguards if isinstance(each.control, PressureSwitch) and acted & each.controls.keys()
+    ]
+    kept = tuple(each for each in plan.safeguards if each not in false)
+    return found.other(replace(plan, safeguards=kept)) if false else found
+
+
 def guarded(found: Found) -> Found:
     """With the first scheme under which every upset holds, or else with the one that comes nearest."""
+    found = _without_false_trips(found)
     if not (found.design.problem.base.placement.settings and (failing := _failing(found))):
         return found
     plan = replace(found.design, safeguards=_joined(found.design.safeguards, list(_trips(found))))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from devices.valves.back_pressure import BackPressureValve
@@ -17,7 +18,8 @@ from transient.logic.controls import Control, PressureController, PressureSwitch
 from transient.model import Model
 from transient.start import steady_state
 
-_READ_OFF = ("keep_full", "summit_margin", "throttled", "set_points", "throttled_stations", "stroke_times")
+_OF_HOLDING = "keep_full", "summit_margin", "throttled"
+_READ_OFF = *_OF_HOLDING, "set_points", "throttled_stations", "stroke_times"  # these are told as the design has them
 _DOES = {"trip": "trips", "close": "shuts", "fail_shut": "shuts", "stop": "stops", "switch_off": "switches off"}
 
 
@@ -109,7 +111,9 @@ def _of_valves(plan: Plan, model: Model, given: Model) -> Iterator[Setting]:
 
         if isinstance(valve, RegulatingValve):
             is_open = before is None and getattr(valve, "set_pressure", None) == plan.problem.line.outlet.pressure
-            yield Setting(_holding(plan, name), is_open or is_given("type", "margin", "set_pressure"))
+            note, was_given = _holding(plan, name), is_open or is_given("type", "margin", "set_pressure")
+            codes = [each.code for each in plan.problem.notes("setting") if each.code in _OF_HOLDING and not was_given]
+            yield Setting(replace(note, code=codes[-1]) if codes else note, was_given)
             if valve.kv and not is_given("kv"):
                 size = Figure(valve.kv, form="g")
                 yield Setting(worded("valve_size", "{valve} has a Kv of {kv}.", valve=name, kv=size), False)
