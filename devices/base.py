@@ -33,6 +33,7 @@ class Order(NamedTuple):
     delay: float = 0.0
     drive: int = DRIVEN
     is_planned: bool = False  # of a motor that is cut: whether by the operator, which sets off no interlock
+    is_paced: bool = False  # whether `over` is the time of a whole stroke, so that a shorter move takes its share
 
 
 class SetPoint(NamedTuple):
@@ -106,6 +107,11 @@ class Behaviour(SteadyBehaviour):
     def working_setting(self) -> float:
         """What a state of None stands for."""
         return self.setting
+
+    @property
+    def stroke_time(self) -> float:
+        """The least time in which it can go from open to shut, in s. 0 if none is known."""
+        return 0.0
 
     @property
     def set_point(self) -> SetPoint | None:

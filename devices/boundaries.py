@@ -22,18 +22,6 @@ def _reservoir(me: Any, port: Any) -> None:
     hold_pressure(port, port.setting, 0.0)
 
 
-def _isolated(me: Any, port: Any) -> None:
-    hold_flow(port, 0.0)
-
-
-_ISOLATED = Law(record(unused=float), _isolated)
-
-
-def isolated() -> PreparedDevice:
-    """What stands in for a side device that is out of service."""
-    return PreparedDevice(_ISOLATED)
-
-
 @hot
 def _is_orifice(me: Any, port: Any) -> bool:
     return me.pressure > 0 and port.time <= me.set_at + _INSTANT * port.dt

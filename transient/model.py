@@ -69,6 +69,7 @@ class Model:
     assumed_orifices: frozenset[str] = frozenset()  # the nodes whose demand follows the pressure by default alone
     pieces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # cut off a pipe by its devices
     stations: Mapping[str, LineStation] = field(default_factory=dict)  # of a `line`, in the order of the flow
+    out_of_service: tuple[str, ...] = ()  # what a scenario has taken out of it
     solved: dict[Hashable, SteadyState] = field(default_factory=dict)  # scenarios often share an initial state
     known: dict[Hashable, Any] = field(default_factory=dict)  # what further runs have found out about scenarios
     kin: list["Model"] = field(default_factory=list)  # one that it is a variant of, whose steady states may serve
@@ -109,9 +110,10 @@ class Model:
 
     @cached_property
     def protections(self) -> list[str]:
-        """The controls and the side devices, each of which can be out of service."""
+        """What can be out of service: the controls, and the side devices that do not set the steady pressure."""
         beside = (name for name, each in self.devices.items() if isinstance(each, SideDevice))
-        return [*self.controls, *(name for name in beside if not isinstance(self.devices[name], Leak))]
+        spare = (name for name in beside if not self.behaviours[name].holds_pressure)
+        return [*self.controls, *(name for name in spare if not isinstance(self.devices[name], Leak))]
 
     @cached_property
     def cycles(self) -> dict[str, Cycle]:
@@ -368,6 +370,8 @@ class Model:
                     raise InputError(f"'{device}' cannot {cause}" + " or close" * (device == control.after), ("after",))
             for key in sorted(control.model_fields_set & {"opening", "fails_open"}) if cause == "trip" else ():
                 raise InputError("goes with a valve in `after`", (key,))
+            if control.fails_open and "fail_open" not in self.behaviours[device].traits.actions:
+                raise InputError(f"'{device}' cannot fail open", ("fails_open",))
             if control.any_pump and (cause == "close" or control.after not in self.groups):
                 raise InputError("goes with a station or a group of pumps in `after`", ("any_pump",))
             if control.fails_open and "opening" in control.model_fields_set:

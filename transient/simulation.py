@@ -25,7 +25,7 @@ from transient.grid.unsteady_terms import unsteady_notes
 from transient.logic.controls import PressureController, Protection, response_time
 from transient.logic.events import sets_value
 from transient.logic.pack import pack_logic
-from transient.logic.review import cut_ramp_notes, idle_event_notes
+from transient.logic.review import cut_ramp_notes, hurried_valve_notes, idle_event_notes
 from transient.loop.drive import Driver, Progress
 from transient.loop.junctions import LUMP
 from transient.loop.march import FINISHED, OUTGROWN, RAN_AWAY, Loop
@@ -43,6 +43,7 @@ from transient.results.pockets import add_pocket_ranges
 from transient.results.sheet import Sheet
 from transient.results.stream import Stream
 from transient.scenario import Scenario
+from transient.service import in_service
 from transient.start import steady_state
 
 RINGING = 15  # wave periods. Steady friction lets sharp waves beat for ever, but in a real pipe they are gone by then
@@ -70,6 +71,7 @@ class Transient:
     """What is known of a scenario before it has a grid."""
 
     def __init__(self, model: Model, scenario: Scenario) -> None:
+        model, scenario = in_service(model, scenario)
         self.model, self.scenario, self.steady = model, scenario, (steady := steady_state(model, scenario))
         if slack := steady.keep("slack", lambda: describe_slack(steady)):
             raise SlackLineError(f"no transient can start from this steady state. {as_line(slack[0], stated)}")
@@ -318,6 +320,7 @@ class Simulation:
         gas = model.network.fluid.free_gas
         sheet.notes += unsteady_notes(grid.conduits, grid.stretches, scenario.unsteady_friction, gas)
         sheet.notes += idle_event_notes(model, scenario, self.logic) + cut_ramp_notes(scenario, self.logic)
+        sheet.notes += hurried_valve_notes(model, scenario, self.transient.steady)
         return sheet
 
     def _advance_unless(

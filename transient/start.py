@@ -15,6 +15,7 @@ from network.steady.state import SteadyState
 from transient.logic.controls import PressureController, sensors_of
 from transient.model import Model
 from transient.scenario import Scenario
+from transient.service import in_service
 
 _LOWEST_SPEED, _LOWEST_OPENING = 0.5, 0.02
 _MOST_KEPT = 32
@@ -42,6 +43,8 @@ def _regulator(model: Model, name: str, controller: PressureController, steady: 
 
 def steady_state(model: Model, scenario: Scenario | None = None) -> SteadyState:
     """In the scenario's initial state, or else in normal running. It is shared, so treat it as read-only."""
+    if scenario:
+        model, scenario = in_service(model, scenario)
     settings = model.starting_settings(scenario) if scenario else {}
     standing = Standing()
     if scenario:

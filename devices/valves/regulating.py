@@ -201,6 +201,10 @@ class RegulatingValveBehaviour(Behaviour):
         events={_CLOSES: "closes", _OPENS: "opens"},
     )
 
+    @property
+    def stroke_time(self) -> float:
+        return self.keys.closing_time or self.keys.stroke_time or 0.0
+
     def _regulating(self, site: Site, holds: int, set_point: float, least: float = -math.inf) -> PreparedDevice:
         keys = self.keys
         values = {
@@ -211,7 +215,7 @@ class RegulatingValveBehaviour(Behaviour):
             "resistance": open_resistance(self.keys, site.bore),
             "bore": bore_resistance(keys.diameter or site.bore),
             "opening_rate": 1 / keys.stroke_time if keys.stroke_time else math.inf,
-            "closing_rate": 1 / closing if (closing := keys.closing_time or keys.stroke_time) else math.inf,
+            "closing_rate": 1 / self.stroke_time if self.stroke_time else math.inf,
         }
         return PreparedDevice(_LAW, values)
 

@@ -59,7 +59,7 @@ class ValveSpec(Capacity):
     opening: Fraction = 1.0
     """Its opening in the steady state."""
     stroke_time: Duration | None = None
-    """The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long."""
+    """The quickest that it can close or open, as in an accident. An order with no `over` moves it at this pace."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -152,6 +152,10 @@ class ValveBehaviour(Behaviour):
     def setting(self) -> float:
         return self.keys.opening
 
+    @property
+    def stroke_time(self) -> float:
+        return self.keys.stroke_time or 0.0
+
     def prepare(self, site: Site) -> PreparedDevice:
         areas, bore = _areas(self.keys, site.bore), bore_resistance(self.keys.diameter or site.bore)
         resistance = open_resistance(self.keys, site.bore)
@@ -164,5 +168,7 @@ class ValveBehaviour(Behaviour):
         return [assumption("typical_valve_curve", name, text, kind=str(kind))]
 
     def orders(self, command: Command) -> list[Order]:
-        is_open = command.over is None and command.schedule is None
-        return valve_orders(command._replace(over=self.keys.stroke_time) if is_open else command)
+        orders = valve_orders(command)
+        if self.stroke_time and command.over is None and command.schedule is None:
+            return [each._replace(over=self.stroke_time, is_paced=True) for each in orders]
+        return orders

@@ -92,7 +92,9 @@ def _check_out_of_service(case: CaseSpec, model: Model, scenario: Scenario) -> N
     declared = {*case.devices, *(f"{name}.{key}" for name, each in stations.items() for key in each.devices)}
     for index, name in enumerate(scenario.out_of_service):
         if name in model.devices and name not in model.protections:
-            cause = f"'{name}' is no control or side device; give it a state under `initial`, or an event"
+            cause = f"'{name}' is no control or protective side device; give it a state under `initial`, or an event"
+            if model.behaviours[name].holds_pressure:
+                cause = f"'{name}' sets the pressure of steady flow, which has no solution without it"
             raise InputError(cause, ("out_of_service", index))
         if name not in model.protections and name not in declared:
             raise InputError(unknown("control or side device", name, model.protections), ("out_of_service", index))

@@ -80,7 +80,7 @@ def _of_valves(model: Model) -> Iterator[Accident]:
         for end, kind, does, given in ways:
             stroke = given or guessed_strokes(model, name)[0]
             words = f"{name} {does} in {stroke:g} s" + ", which is a guess" * (not given)
-            events = [{"device": name, "action": f"fail_{end}", "over": stroke}]
+            events = [{"device": name, "action": f"fail_{end}", "over": None if given else stroke}]
             yield Accident(f"{end}_{name}", kind, name, _scenario(words, events), not given)
 
 

@@ -42,6 +42,7 @@ from transient.results.frame import steady_sheet_of
 from transient.results.sheet import Sheet
 from transient.results.stream import Stream
 from transient.scenario import Scenario
+from transient.service import in_service
 from transient.simulation import StoppedEarly
 from transient.start import steady_state
 
@@ -132,7 +133,7 @@ def _compared(case: CaseSpec, scenario: Scenario | None, sheet: Sheet) -> Sheet:
     if case.limits.slack == "allowed" and {"stretch_pipe", "was_part_full"} & sheet.keys():
         notes = (note for note in sheet.notes if note.code != "large_cavity")
         sheet.notes = [replace(note, warning=False) if note.code == "slack_line" else note for note in notes]
-    if (overlay := overlay_of(case)) and not (scenario and scenario.initial):
+    if (overlay := overlay_of(case)) and not (scenario and (scenario.initial or scenario.out_of_service)):
         sheet.notes[:0] = disagreement(overlay, steady_state(model_of(case), scenario))
     return sheet
 
@@ -141,8 +142,8 @@ def steady_sheet(case: CaseSpec, scenario: Scenario | None = None, *, as_if_full
     """In normal running, or in the state from which a scenario starts. Searches steer by the state `as_if_full`."""
     model = model_of(case)
     with located(case):
-        state = steady_state(model, scenario)
-        return _compared(case, scenario, steady_sheet_of(model, (as_if_full and state.if_full) or state))
+        state, shown = steady_state(model, scenario), in_service(model, scenario)[0] if scenario else model
+        return _compared(case, scenario, steady_sheet_of(shown, (as_if_full and state.if_full) or state))
 
 
 def steady_result(case: CaseSpec, scenario: Scenario | None = None, *, as_if_full: bool = False) -> xr.Dataset:

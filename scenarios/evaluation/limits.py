@@ -385,8 +385,10 @@ def _of_lasting_flows(steady: Sheet) -> Iterator[Check]:
 
 
 def without_endless(checks: Iterable[Check], steady: Sheet) -> list[Check]:
-    """What a flow has added up to means nothing while it goes on in this `steady` state."""
-    endless = set()
+    """What a flow, or a pump's lack of it, has added up to means nothing while it goes on in this `steady` state."""
+    endless = {
+        ("min_flow_time", each.place) for each in _of_pumps(steady) if each.limit == "min_flow" and not each.holds
+    }
     for check in _of_lasting_flows(steady):
         for rule in (each for each in LASTING_FLOWS if each.limit == check.limit and each.outweighs):
             endless.add((rule.outweighs, steady[rule.outweighs][steady.names_for(rule.outweighs) == check.place][0]))

@@ -5,6 +5,7 @@ valve:
   at: devices.v
   changes: {loss_coefficient: 300, diameter: 200 mm, characteristic: equal_percentage, opening: 0.5}
   refused: {rangeability: [30, equal_percentage]}
+stroked valve: {like: valve, with: {/scenarios.s.events.0.over: null}, changes: {stroke_time: 1 s}}
 valve by kv: {like: valve, with: {loss_coefficient: null, kv: 100}, changes: {kv: 120}}
 valve by cv: {like: valve, with: {loss_coefficient: null, cv: 100}, changes: {cv: 120}}
 equal percentage: {like: valve, with: {characteristic: equal_percentage}, changes: {rangeability: 20}}
@@ -105,6 +106,12 @@ pump limits:
     motor_power: 45 kW
     running: false
     /limits.pump_curve: true
+starved pump:
+  like: pump
+  result: checks
+  with: {min_flow: 10 L/s}
+  changes: {min_flow_time: 30 s}
+unlimited pump: {like: pump, refused: {min_flow_time: [30 s, goes with `min_flow`]}}
 check valve:
   like: pump
   at: devices.P.check_valve

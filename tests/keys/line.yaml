@@ -25,6 +25,7 @@ line:
     outlet.pressure: 0.8 MPa
     outlet.set_pressure: 1.2 MPa
     outlet.flow: 50 L/s
+    outlet.kv: 300
     station.pump.relative_speed: 0.9
     station.pumps: 2
     station.check_valve.loss_coefficient: 20
@@ -60,6 +61,7 @@ line limits:
     working_days: 300
     station.min_suction: 2 bar
     station.max_pressure: 3 MPa
+    station.max_suction: 1.2 MPa
     /limits.standstill: false
 
 batches:
@@ -83,6 +85,11 @@ station:
   changes:
     low_suction_trip: {pressure: 4 bar}
     devices.tank: {type: air_vessel, at: suction, volume: 1 m3}
+failing delivery:
+  like: station
+  at: line.outlet
+  with: {kv: 300, /scenarios.s.events.0: {at: 0.5 s, device: back_pressure, action: fail_shut}}
+  changes: {stroke_time: 5 s, closing_time: 5 s}
 tripping station: {like: station, with: {/scenarios.s.events.0: {at: 0.5 s, device: A, action: trip}}, changes: {trips_with.A: 1 s}}
 one unit: {like: station, with: {/scenarios.s.events.0.device: B.pump1}, changes: {unit_bypass: true}}
 station trip:

@@ -92,12 +92,13 @@ switch:
     action: fail_open
     over: 1 s
     to: 0.5
+    /scenarios.s.out_of_service: [c]
 low switch: {like: switch, with: {above: null, below: 8 bar}, changes: {below: 9 bar}}
 planned: {like: switch, result: checks, changes: {/scenarios.s.protections_may_act: false}}
 interlock:
   like: switch
   with: {/controls.c: {type: interlock, after: v, device: w, action: close}}
-  changes: {after: both, opening: 0.2}
+  changes: {after: both, opening: 0.2, fails_open: true}
 controller:
   like: pump
   at: controls.c

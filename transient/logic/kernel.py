@@ -33,6 +33,7 @@ ORDER = record(
     target=float,
     over=float,
     is_planned=np.bool_,
+    is_paced=np.bool_,
     event=np.int64,
     fate=np.int64,
 )
@@ -124,6 +125,8 @@ def _give(order: Any, actuators: Any, ports: Any, time: float) -> None:
             actuator.origin = floats_at(actuator.position)[0]
         actuator.is_planned = order.is_planned
         actuator.start, actuator.over, actuator.target = time, order.over, order.target
+        if order.is_paced:
+            actuator.over *= abs(order.target - actuator.origin) * (1.0 if order.drive == FAILED else actuator.trim)
         port.drive, port.since = order.drive, time
 
 

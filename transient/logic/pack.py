@@ -23,7 +23,7 @@ from transient.start import lowest_output
 class _Packer:
     def __init__(self, model: Model, scenario: Scenario, steady: SteadyState, nodal: NodalSystem) -> None:
         self.model, self.steady, self.nodal = model, steady, nodal
-        self.followers, self.idle = model.followers(scenario), scenario.out_of_service
+        self.followers = model.followers(scenario)
         self.actuators: dict[int, int] = {}  # by port
         self.trims: dict[int, float] = {}
         self.triggered: list[tuple[Any, ...]] = []
@@ -40,6 +40,7 @@ class _Packer:
             order.target,
             order.over,
             order.is_planned,
+            order.is_paced,
             event,
             kernel.PENDING,
         )
@@ -81,8 +82,7 @@ class _Packer:
                 self.trims[port] = trim
         return first, len(self.members)
 
-    def switch(self, name: str, control: Protection) -> tuple[Any, ...]:
-        """One that is out of service has no orders to give."""
+    def switch(self, control: Protection) -> tuple[Any, ...]:
         sensor, members, first, opening = -1, (0, 0), len(self.triggered), 0.0
         if isinstance(control, PressureSwitch):
             threshold = (control.above or 0.0, -1.0) if control.below is None else (control.below, 1.0)
@@ -90,7 +90,7 @@ class _Packer:
             self.sensors.append((self.steady.node_index[control.node], *threshold))
         if isinstance(control, Interlock):
             members, opening = self.group(control.after), control.opening * self.model.is_valve(control.after)
-        self.triggered += [] if name in self.idle else self.to_devices(control)
+        self.triggered += self.to_devices(control)
         causes = (control.fails_open, control.any_pump) if isinstance(control, Interlock) else (False, False)
         return sensor, *members, first, len(self.triggered), opening, *causes, control.delay, math.inf
 
@@ -99,7 +99,8 @@ class _Packer:
         self.first_sensors[name] = first
         self.sensors += [(steady.node_index[node], *rest) for node, *rest in sensors_of(pid)]  # type: ignore[misc]
         error = min(sign * (steady.pressure(node) - set_point) for node, set_point, sign in sensors_of(pid))
-        rate = 0.0 if name in self.idle else 1 / pid.stroke_time  # out of service, its output stays where it was
+        strokes = (self.model.behaviours[each].stroke_time for each in self.model.members(pid.device))
+        rate = 1 / max(pid.stroke_time, *strokes)
         tuning = pid.proportional_band or 0.0, pid.integral_time, pid.derivative_time, pid.lag, rate
         bounds = first, len(self.sensors), *self.group(pid.device, output)
         return *bounds, *tuning, lowest_output(self.model, pid), output, error, output
@@ -139,7 +140,7 @@ def pack_logic(model: Model, scenario: Scenario, steady: SteadyState, nodal: Nod
     packer, controls = _Packer(model, scenario, steady, nodal), model.controls.items()
     timed = [order for index, event in enumerate(scenario.events) for order in packer.timed(index, event)]
     timed.sort(key=lambda order: order[0])
-    switches = [packer.switch(name, control) for name, control in controls if isinstance(control, Protection)]
+    switches = [packer.switch(control) for _, control in controls if isinstance(control, Protection)]
     controllers = [packer.controller(name, c) for name, c in controls if isinstance(c, PressureController)]
     actuators = np.zeros(len(packer.actuators), kernel.ACTUATOR)
     actuators["port"] = list(packer.actuators)

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from network.notes import Figure, Note, warning
-from transient.logic.events import Event, sets_demand
+from network.steady.state import SteadyState
+from transient.logic.controls import Protection
+from transient.logic.events import Action, Event, sets_demand, sets_value
 from transient.logic.kernel import ALREADY_THERE, OBEYED, WITHOUT_POWER, Logic
 from transient.model import Model
 from transient.scenario import Scenario
@@ -83,4 +85,35 @@ def cut_ramp_notes(scenario: Scenario, logic: Logic) -> list[Note]:
                 **{key: Figure(value, "s", "g") for key, value in figures.items()},
             )
         under_way[actuator] = time, over, index
+    return list(notes.values())
+
+
+def hurried_valve_notes(model: Model, scenario: Scenario, steady: SteadyState) -> list[Note]:
+    """A warning for each valve that is told to move faster than its stroke time allows.
+
+    An event's move starts where the one before it ends, and a protection's where the scenario does.
+    """
+    notes, valves = dict[str, Note](), {name: each for name, each in model.behaviours.items() if each.stroke_time}
+    start = {
+        name: float(steady.prepared[name].record[field][0] if field else steady.port(name)["setting"])
+        for name, field in ((name, each.traits.position) for name, each in valves.items())
+    }
+
+    def review(action: Action, openings: dict[str, float]) -> None:
+        for name, order in model.orders(action) if valves else ():
+            if name not in valves:
+                continue
+            travel, openings[name] = order.target - openings[name], order.target
+            is_own_pace = order.is_paced or (travel > 0 and valves[name].set_point)  # a pilot opens it
+            if not is_own_pace and order.over < (1 - _ROUND_OFF) * (needed := abs(travel) * valves[name].stroke_time):
+                wording = "`{action}` takes {over}, where its stroke time needs {needed}; it is simulated as told"
+                over, least = Figure(order.over, "s", "g"), Figure(needed, "s", ".3g")
+                note = warning("quicker_than_stroke", name, wording, action=action.action, over=over, needed=least)
+                notes.setdefault(name, note)
+
+    openings = dict(start)
+    for event in sorted((each for each in scenario.events if not sets_value(each)), key=lambda each: each.at):
+        review(event, openings)
+    for control in (each for each in model.controls.values() if isinstance(each, Protection)):
+        review(control, dict(start))
     return list(notes.values())

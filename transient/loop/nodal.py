@@ -49,13 +49,10 @@ class NodalSystem:
         self.port_names = [*self.port_index, *changing, *holes]
         self.ports[: len(kept)] = kept_ports
         self.ports["dt"] = grid.dt
-        # One that is out of service keeps its record for the results, but no law moves it.
-        self._acting = prepared | {name: boundaries.isolated() for name in scenario.out_of_service if name in prepared}
-        for name, device in self._acting.items():
+        for name, device in prepared.items():
             attach(self.ports, self.port_index[name], device)
         self._boundaries = [self._hand_to_port(steady, name, scenario) for name in changing]
-        vents = ((name, each) for name, each in self._acting.items() if each.law.record == AIR_VENT)
-        self.air_vents = {self.port_index[name]: each for name, each in vents}
+        self.air_vents = {self.port_index[name]: each for name, each in prepared.items() if each.law.record == AIR_VENT}
         for index, (name, inlet) in enumerate(holes.items(), len(kept) + len(changing)):
             self._add_air_inlet(index, self.port_index[name], inlet)
 

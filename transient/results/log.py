@@ -65,7 +65,8 @@ def _cavities(sheet: Sheet) -> list[_Entry]:
 
 def add_log(sheet: Sheet, model: Model, scenario: Scenario, nodal: NodalSystem, log: EventLog) -> None:
     """Call it after the envelopes are on the sheet."""
-    entries: list[_Entry] = [(event.at, "event", event.device, action_note(event)) for event in scenario.events]
+    entries: list[_Entry] = [(0.0, "event", name, "is out of service") for name in model.out_of_service]
+    entries += [(event.at, "event", event.device, action_note(event)) for event in scenario.events]
     entries = sorted([*entries, *_from_loop(model, nodal, log, sheet), *_cavities(sheet)], key=lambda entry: entry[0])
     if not entries:  # NetCDF has no fixed dimension of length 0
         entries = [(0.0, "event", "", "the steady state is held")]

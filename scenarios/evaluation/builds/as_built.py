@@ -107,9 +107,12 @@ def uncertain_in(case: CaseSpec, scenarios: Iterable[Scenario]) -> list[Uncertai
     moves = bool(model.cycles) or any(each.events or each.empty for each in scenarios)
     actions += [each for each in model.controls.values() if isinstance(each, Protection) and moves]
     coasting = {name for action in actions if action.action in _ON_INERTIA for name in model.members(action.device)}
+    idle = set.intersection(*(set(each.out_of_service) for each in scenarios)) if scenarios else set()
+    idle -= model.network.pipes.keys()
     found = {
         each.name: each
         for each in all_uncertain(case)
+        if not (each.members and idle.issuperset(each.members))
         if each.matters == "always"
         or (moves if each.matters == "in_transients" else not coasting.isdisjoint(each.members))
     }

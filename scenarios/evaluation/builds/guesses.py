@@ -27,6 +27,7 @@ from devices.valves.valve import Valve
 from network.constants import ATMOSPHERE
 from network.errors import InputError
 from scenarios.declare.case import CaseSpec
+from scenarios.declare.line.line import outlet_valves
 from scenarios.evaluation.builds.uncertain import Element, Part, Uncertain, between, grouped, together, without
 from transient.logic.controls import PressureSwitch
 from transient.model import Model
@@ -273,10 +274,11 @@ def _parts(guess: _Guess, model: Model) -> Iterator[Part]:
 
 def guesses_in(case: CaseSpec, model: Model, taken: Mapping[Element, set[str]]) -> Iterator[Uncertain]:
     """Those of one kind move together, but for pumps of different makes."""
+    written_as = dict.fromkeys(outlet_valves(case.line.outlet) if case.line else (), "the line's `outlet`")
     for guess in _GUESSES:
         for make, parts in grouped(without(_parts(guess, model), taken)):
             name, members = guess.name + f" of {make}" * bool(make), tuple(part.element[1] for part in parts)
-            keys = {"question": guess.question, **guess.more}
+            keys = {"question": guess.question, "written_as": written_as, **guess.more}
             yield Uncertain(name, "guess", members, together(parts), guess.phrase, guess.span, **keys)
     if "atmosphere" not in case.model_fields_set and ("atmosphere", "") not in taken:
         yield from _atmosphere(model)

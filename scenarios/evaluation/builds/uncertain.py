@@ -1,7 +1,7 @@
 """A figure that is not known exactly: a guess of Surgeline's, or one that the case gives with a tolerance."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 Element = tuple[str, Any]  # `pipes`, `devices`, `controls` or `events`, and a name; or `case` and a place
@@ -30,6 +30,8 @@ class Uncertain:
     """Whether its far end is seldom anything but worse."""
     question: str = ""
     """Of a guess: what the user should give, with `{who}` for its members and `{has}` for their verb."""
+    written_as: Mapping[str, str] = field(default_factory=dict)
+    """Where the user gives that, for those of its members that do not take it under their own name."""
 
 
 class Part(NamedTuple):

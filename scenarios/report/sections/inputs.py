@@ -180,7 +180,8 @@ def _scenarios(case: CaseSpec, shown: Display) -> ReportTable:
             name,
             duration_text(each.duration, " s"),
             entries(each, shown).get("initial", "normal running")
-            + (f", after {each.cooled_for / 3600:.4g} h of cooling" if each.cooled_for else ""),
+            + (f", after {each.cooled_for / 3600:.4g} h of cooling" if each.cooled_for else "")
+            + f", with {', '.join(each.out_of_service)} out of service" * bool(each.out_of_service),
             " ".join(event_in_words(event, shown) for event in each.events) or NOTHING,
         )
         for name, each in scenarios_of(case).items()

@@ -11,6 +11,7 @@ from devices.base import traits_of
 from network.declare.base import Declaration, under_atmosphere
 from network.declare.table import Array
 from network.equipment import Device, ends
+from scenarios.declare.case import scenarios_of
 from scenarios.declare.display import Display, Unit
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import Block, Heading, Paragraph, ReportSection, ReportTable
@@ -142,19 +143,23 @@ class Duties:
             found[name] = _greatest(partial(_across, pressure, before, after), result)
         return self._line("greatest back pressure", found, 1, self._shown.difference)
 
+    def _in_service(self, scenario: str, names: Sequence[str]) -> list[str]:
+        return [name for name in names if name not in scenarios_of(self._run.case)[scenario].out_of_service]
+
     def of(self, names: Sequence[str], kind: str) -> Iterator[str]:
         yield from self._pressures(names)
         limits = {each.value: each.limit for each in traits_of(type(self._model.devices[names[0]])).limits}
-        for words, signed, sign in _EXTREMES[kind] if self._results else ():
+        serving = {name: own for name in self._results if (own := self._in_service(name, names))}
+        for words, signed, sign in _EXTREMES[kind] if serving else ():
             variable, sense = signed.lstrip("-"), -sign if signed[0] == "-" else sign
-            found = {name: _extreme(result, variable, names, sense) for name, result in self._results.items()}
+            found = {name: _extreme(self._results[name], variable, own, sense) for name, own in serving.items()}
             for name in found:  # the verdict may have looked further than the run
                 checks = self._run.scenarios[name].checks
                 judged = (
                     sign * each.value for each in checks if each.limit == limits.get(variable) and each.place in names
                 )
                 found[name] = max([found[name], *judged, 0.0 if "flow" in variable else -math.inf])
-            units = next(iter(self._results.values())).variables[variable].attrs["units"]
+            units = self._results[next(iter(serving))].variables[variable].attrs["units"]
             yield self._line(words, found, sign, self._shown.for_si(units))
         if kind == "check_valve":
             yield self._held_back(names)

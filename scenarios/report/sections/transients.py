@@ -89,6 +89,8 @@ def _scenario(run: RunResults, name: str, marks: SystemMarks) -> ReportSection:
     result, declared, title = outcome.result, scenarios_of(case)[name], f"Scenario: {name}"
     path = Path(result, case.units)
     blocks: list[Block] = [Paragraph(declared.description)] if declared.description else []
+    if declared.out_of_service:
+        blocks.append(Paragraph(f"Out of service: {', '.join(declared.out_of_service)}."))
     described = (describe(check, name, display_for(result, case.units)) for check in outcome.checks)
     findings = findings_blocks([each._replace(when=each.when.removeprefix(f"{name}, ")) for each in described], "")
     if "time" not in result.dims:

@@ -59,6 +59,10 @@ class Item:
     """Where its events are second stages: the first ones, which are sized with them."""
     joined: tuple[Place, ...] = ()
     """The events of its device whose `at: auto` waits for a ramp."""
+    stroke_time: float = 0.0
+    """Of its valve, which no stage may outrun."""
+    settings: tuple[float, ...] = ()
+    """Of that valve: before its stages, and after each."""
 
     @property
     def is_total(self) -> bool:
@@ -82,11 +86,22 @@ class Item:
         for key, factor in OF_SET_PRESSURE.items() if "set_pressure" in values else ():
             if getattr(self.declared, key) == AUTO:
                 values[key] = as_typed(factor * values["set_pressure"], self.shown.pressure, digits=3)
+        first, last = self.quickest(values.get("to"))
         if self.is_total:
             longest = as_typed(_FIRST_STAGE_AT_MOST * values["over"], self.shown.time, digits=2)
-            values["first_over"] = min(values["first_over"], longest)
-            values["second_over"] = as_typed(values["over"] - values["first_over"], self.shown.time)
-        return values
+            values["first_over"] = max(min(values["first_over"], longest, values["over"] - last), first)
+            values["second_over"] = max(as_typed(values["over"] - values["first_over"], self.shown.time), last)
+            return values
+        least = {"first_over": first, "over": last}
+        return values | {key: max(values[key], least[key]) for key in least if key in self.autos}
+
+    def quickest(self, break_point: float | None = None) -> tuple[float, float]:
+        """The least times of its first stage, if it has two, and of its last."""
+        if not self.stroke_time:
+            return 0.0, 0.0
+        start, *between, end = self.settings
+        turn = (between[0] if between else start) if break_point is None else break_point
+        return round(self.stroke_time * abs(turn - start), 6), round(self.stroke_time * abs(end - turn), 6)
 
     def resolved(self, values: Mapping[str, float]) -> dict[Place, Any]:
         """The changes that give it these values. A scenario finds the time of a joined stage anew from its `auto`."""

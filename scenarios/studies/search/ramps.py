@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from network.errors import InputError, Place
 from scenarios.declare.assembly import model_of
@@ -77,15 +78,33 @@ def ramp_range(item: Item, key: str, case: CaseSpec) -> tuple[float, float]:
     return min(round_trip(steady_state(model_of(case))) / 4, room / 10), room
 
 
-def break_points(item: Item, case: CaseSpec) -> SizeSeries:
-    """Between the setting from which the first stage starts, and that at which the second ends."""
-    model, (*place, _) = model_of(case), item.where("to")[0]
+def _settings(item: Item, case: CaseSpec, place: Sequence[str | int]) -> list[float]:
+    """Of its device: before the event at this place, and after that one and each that follows."""
+    model = model_of(case)
     scenario, name = value_at(case, tuple(place[:2])), model.members(item.declared.device)[0]
     own = [(at, each) for at, each in enumerate(scenario.events) if each.device == item.declared.device]
     settings = [model.starting_settings(scenario).get(name, model.behaviours[name].setting)]
     settings += [model.orders(each)[-1][1].target for _, each in own if not sets_value(each)]
     before = sum(at < int(place[-1]) and not sets_value(each) for at, each in own)
-    least, most = sorted((settings[before], settings[before + 2]))
+    return settings[before:]
+
+
+def with_stroke(item: Item, case: CaseSpec) -> Item:
+    """A ramp with the longest stroke time that its valves have under any condition, and its longest travel."""
+    if item.size != "over":
+        return item
+    models = map(model_of, under_conditions(case).values())
+    stroke = max(each.behaviours[name].stroke_time for each in models for name in each.members(item.declared.device))
+    if not stroke:
+        return item
+    moves = (_settings(item, case, place)[: 3 if item.first else 2] for place in item.first or item.places)
+    return replace(item, stroke_time=stroke, settings=tuple(max(moves, key=lambda each: abs(each[-1] - each[0]))))
+
+
+def break_points(item: Item, case: CaseSpec) -> SizeSeries:
+    """Between the setting from which the first stage starts, and that at which the second ends."""
+    *place, _ = item.where("to")[0]
+    least, most = sorted(_settings(item, case, place)[:3:2])
     if not (points := tuple(each for each in FRACTIONS if least < each < most)):
         cause = "has no room between the settings before and after it: give a value, or a range under `sizing`"
         raise InputError(cause, (*place, "to"))

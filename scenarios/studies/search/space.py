@@ -24,7 +24,7 @@ from scenarios.declare.display import Unit
 from scenarios.declare.variants import value_at
 from scenarios.evaluation.trial import line_volume
 from scenarios.studies.search.items import PATHS, STAND_INS, Item
-from scenarios.studies.search.ramps import break_points, ramp_range
+from scenarios.studies.search.ramps import break_points, ramp_range, with_stroke
 from scenarios.studies.search.standard_sizes import SizeSeries, bores, coarse, even_steps, round_sizes, with_ends
 from transient.simulation import round_trip
 from transient.start import steady_state
@@ -205,6 +205,11 @@ def _sizes(item: Item, case: CaseSpec, steady: SteadyState, unit_volume: float) 
         sizes = with_ends(round_sizes(given[0] or min(least, given[1] / 10), given[1], item.unit(item.size)), given)
     else:
         sizes = (0.0, *round_sizes(least, max(most, 10 * gas), item.unit(item.size)))
+    if (item.is_total or not item.first) and (quickest := sum(item.quickest())) > sizes[0]:
+        if quickest > sizes[-1]:
+            cause = f"has no room for the {quickest:g} s that the valve's stroke time needs; allow it longer"
+            raise InputError(cause, ("sizing", item.name, "over") if given else item.where("over")[0])
+        sizes = (quickest, *(size for size in sizes if size > quickest))
     if isinstance(item.declared, SurgeTank) and item.declared.level is not None:  # the steady state needs it
         sizes = tuple(size for size in sizes if size)
     if not (possible := tuple(size for size in sizes if size == 0 or size > gas)) or not possible[-1]:
@@ -256,6 +261,8 @@ def _first_stages(item: Item, case: CaseSpec) -> SizeSeries:
 
 
 def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) -> list[DesignVariable]:
+    item = with_stroke(item, case)
+
     def variable(key: str, span: SizeSeries, **more: Any) -> DesignVariable:
         values = span if key in item.autos else (value_at(item.declared, PATHS[key]),)
         return DesignVariable(item, key, values, span, **more)
