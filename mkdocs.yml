@@ -25,7 +25,7 @@ plugins:
 nav:
 - Home: index.md
 - Tutorials: [tutorial-trip.md, tutorial-sizing.md, tutorial-placement.md]
-- Describing a system: [case-file.md, units.md, line.md, routes.md, tables.md, pipes.md, controls.md, epanet.md, part-full.md, size-limits.md]
+- Describing a system: [case-file.md, units.md, line.md, routes.md, tables.md, pipes.md, controls.md, epanet.md, part-full.md, spills.md, size-limits.md]
 - Devices:
   - devices/README.md
   - devices/air-valve.md

@@ -58,6 +58,7 @@ __all__ = [
     "Sizing",
     "SlackLineError",
     "SolverError",
+    "Spill",
     "Station",
     "SurgeTank",
     "SurgelineError",

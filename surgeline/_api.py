@@ -31,6 +31,7 @@ from scenarios.declare.presentation import Project, Units
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import MarginUse, UncertainFigure, Verification
+from scenarios.evaluation.spill import Spill
 from scenarios.studies.analysis import Analysis
 from scenarios.studies.assess.forces.answer import assess_forces
 from scenarios.studies.assess.reliability.answer import assess_reliability
@@ -71,6 +72,7 @@ for _kind in (
     Placement,
     Run,
     Sizing,
+    Spill,
     Verification,
     MarginUse,
     UncertainFigure,

@@ -25,10 +25,10 @@ __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Ch
     'Leak', 'Limits', 'Line', 'LossCurve', 'MarginUse', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
     'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
     'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
-    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank',
-    'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces', 'assess_reliability',
-    'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose', 'find_preheat',
-    'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
+    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Spill', 'Station',
+    'SurgeTank', 'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces',
+    'assess_reliability', 'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose',
+    'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path | dict[str, Any]
@@ -135,6 +135,8 @@ class Outcome:
     """Of a train of batches, in the result. It is the worst, but each check is at its own worst."""
     conditions: Mapping[str, tuple[Check, ...]] = ...
     """The checks under each of the case's conditions, and under `base`. Empty if it has none."""
+    spill: Spill | None = ...
+    """What its leaks lose, under the worst condition. None if no leak opens in it."""
     @property
     def verdict(self) -> Literal['holds', 'broken', 'not_established']:
         """`holds`, `broken` or `not_established`."""
@@ -164,6 +166,27 @@ class RunResults:
     @property
     def holds(self) -> bool:
         """Whether every limit is known to hold."""
+
+@dataclasses.dataclass(frozen=True)
+class Spill:
+    """What a scenario loses through all its leaks, however long that takes. Volumes are in m³, and times in s."""
+    volume: float
+    """Until the leaks stop. It is infinite if they never do, and NaN if they could not be followed to their end."""
+    time: float
+    """By which they have all but stopped; or else until which they were followed."""
+    lost: float
+    """By the end of the time that was followed."""
+    flow: float = ...
+    """In m³/s: what still leaks then, and with an infinite `volume` for good."""
+    closed_at: float | None = ...
+    """When the last valve that is told to close has shut. None if none does."""
+    before_closure: float | None = ...
+    """The volume lost by then."""
+    condition: str | None = ...
+    """The one under which it is worst, or `base` for the case as it stands. None if the case has no conditions."""
+    @property
+    def after_closure(self) -> float | None:
+        """The rest of the `volume`."""
 
 class Table:
     """Immutable rows in SI units, with the file that they came from, if any."""
@@ -688,10 +711,10 @@ class Line(Declaration, frozen=True):
             pressure_sustaining_valve, flow_control_valve, back_pressure_valve, loss_curve, pump); optional
         In-line devices by name, each with its chainage `at`. The `type` is `valve` unless it says otherwise.
     reducing_station : ReducingStation or a dict of its keys (diameter, loss_coefficient, kv, cv, stroke_time,
-            closing_time, at, margin, set_pressure); optional
+            closing_time, shut_off, at, margin, set_pressure); optional
         Defaults for every reducing station.
     reducing_stations : `auto` or name → ReducingStation or a dict of its keys (diameter, loss_coefficient, kv,
-            cv, stroke_time, closing_time, at, margin, set_pressure); optional
+            cv, stroke_time, closing_time, shut_off, at, margin, set_pressure); optional
         Pressure-reducing stations by name, each with its chainage `at` and any overrides.
     nodes : name → length in m; optional
         Named nodes by chainage, to which the case's own `pipes` and `devices` can connect.
@@ -1927,6 +1950,11 @@ class WaxyFlow(Declaration, frozen=True):
     axial_steps: int = ...
     """Steps from the inlet to the outlet."""
 
+class WithShutOff(Declaration, frozen=True):
+    """What a regulating valve of a line may have beside it."""
+    shut_off: ValveSpec | None = ...
+    """A valve just before it, `NAME.shut_off`, with which a protection can stop the flow if it fails open."""
+
 class _OnLine(Declaration, frozen=True):
     at: float
     """Its chainage. [m]"""
@@ -2540,7 +2568,7 @@ class ValveSpec(Capacity, frozen=True):
     opening: float = ...
     """Its opening in the steady state."""
     stroke_time: float | None = ...
-    """The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long. [s]"""
+    """The quickest that it can close or open, as in an accident. An order with no `over` moves it at this pace. [s]"""
 
 class Viscometer(Plastic, frozen=True):
     """A waxy Bingham oil that remembers how hot it has been.
@@ -2774,6 +2802,8 @@ class Interlock(Protection, frozen=True):
         The pump or station whose trip sets it off, or the valve whose closing does.
     opening : number (more than 0, at most 1); default `0.9`
         Of a valve that is told to close: the opening under which it sets the interlock off.
+    any_pump : True or False; default `False`
+        Whether the trip of one of a station's pumps is enough to set it off.
     fails_open : True or False; default `False`
         Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would.
     """
@@ -2782,12 +2812,14 @@ class Interlock(Protection, frozen=True):
     """The pump or station whose trip sets it off, or the valve whose closing does."""
     opening: float = ...
     """Of a valve that is told to close: the opening under which it sets the interlock off."""
+    any_pump: bool = ...
+    """Whether the trip of one of a station's pumps is enough to set it off."""
     fails_open: bool = ...
     """Whether it is the valve's failing open that sets it off instead, as a positioner's alarm would."""
     def __init__(self, *, device: str,
         action: Literal['close', 'open', 'start', 'stop', 'trip', 'switch_off', 'set', 'reset', 'fail_open', 'fail_shut', 'burst'] = 'trip',
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
-        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9,
+        type: Literal['interlock'] = 'interlock', after: str, opening: float | str = 0.9, any_pump: bool = False,
         fails_open: bool = False) -> None: ...
 
 class Leak(SideDevice, frozen=True):
@@ -2847,19 +2879,6 @@ class LinePump(_OnLine, PumpSpec, frozen=True):
     """A lone pump in the line, with no check valve or bypass."""
     type: Literal['pump'] = ...
 
-class Outlet(RegulatingValveSpec, frozen=True):
-    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
-    pressure: float
-    """It stays fixed. [Pa gauge]"""
-    control: Literal['back_pressure'] | None = ...
-    """Adds a valve that holds whatever pressure keeps the line full."""
-    margin: float = ...
-    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
-    set_pressure: float | None = ...
-    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
-    flow: float | None = ...
-    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
-
 class PressureReducingValveSpec(RegulatingValveSpec, frozen=True):
     """A pressure reducing valve without a place in the network."""
     set_pressure: float
@@ -2909,18 +2928,6 @@ class PressureSwitch(Protection, frozen=True):
         over: float | str | None = None, to: float | str | None = None, delay: float | str = 0.0,
         type: Literal['pressure_switch'] = 'pressure_switch', node: str, below: float | str | None = None,
         above: float | str | None = None) -> None: ...
-
-class ReducingStation(RegulatingValveSpec, frozen=True):
-    """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
-
-    Under `reducing_station` it holds the defaults for all of them.
-    """
-    at: float | Literal['auto'] | None = ...
-    """Its chainage. [m]"""
-    margin: float | None = ...
-    """How far above vapour pressure it keeps the worst summit in steady flow; by default the outlet's `margin`. [Pa]"""
-    set_pressure: float | None = ...
-    """It holds no less than this before it, whatever the summit needs. [Pa gauge]"""
 
 class ReliefOutlet(SideDevice, frozen=True):
     """A side device that relieves the line."""
@@ -3117,6 +3124,19 @@ class LossCurve(LossCurveSpec, InlineDevice, frozen=True):
     type: Literal['loss_curve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['loss_curve'] = 'loss_curve', curve: TableLike) -> None: ...
 
+class Outlet(WithShutOff, RegulatingValveSpec, frozen=True):
+    """The terminal. A size or a stroke time is that of its valve, and adds one if it has none."""
+    pressure: float
+    """It stays fixed. [Pa gauge]"""
+    control: Literal['back_pressure'] | None = ...
+    """Adds a valve that holds whatever pressure keeps the line full."""
+    margin: float = ...
+    """How far above vapour pressure that valve keeps the worst summit in steady flow. [Pa]"""
+    set_pressure: float | None = ...
+    """Adds a valve that holds the line's end at no less than this. With `control`, that valve does both. [Pa gauge]"""
+    flow: float | None = ...
+    """Adds a valve that holds the delivery down to this flow. [m3/s]"""
+
 class OutletValve(ReliefOutlet, frozen=True):
     """An outlet that opens and shuts by itself."""
     kv: float | Literal['auto'] | None = ...
@@ -3216,6 +3236,18 @@ class Pump(PumpSpec, InlineDevice, frozen=True):
         min_flow: float | str | None = None, min_flow_time: float | str = 120.0, max_flow: float | str | None = None,
         motor_power: float | str | None = None, check_valve: bool | CheckValveSpec | str | Keys = False) -> None: ...
 
+class ReducingStation(WithShutOff, RegulatingValveSpec, frozen=True):
+    """A valve on a descent that keeps the summit before it full, and is shut at a standstill to break the column.
+
+    Under `reducing_station` it holds the defaults for all of them.
+    """
+    at: float | Literal['auto'] | None = ...
+    """Its chainage. [m]"""
+    margin: float | None = ...
+    """How far above vapour pressure it keeps the worst summit in steady flow; by default the outlet's `margin`. [Pa]"""
+    set_pressure: float | None = ...
+    """It holds no less than this before it, whatever the summit needs. [Pa gauge]"""
+
 class RuptureDisc(ReliefOutlet, frozen=True):
     """A disc that bursts at a set pressure, and from then on lets liquid out of the line as an orifice.
 
@@ -3297,22 +3329,6 @@ class CheckValve(CheckValveSpec, InlineDevice, frozen=True):
         kv: float | str | None = None, cv: float | str | None = None, closing_time: float | str | None = None,
         reverse_velocity: TableLike | Literal['ideal', 'swing', 'dual_plate', 'nozzle'] | None = None,
         stays_shut: bool = False) -> None: ...
-
-class LineBackPressureValve(_OnLine, BackPressureValveSpec, frozen=True):
-    """A valve in the line that keeps it full, as far back as the last regulating valve."""
-    type: Literal['back_pressure_valve'] = ...
-
-class LineFlowControlValve(_OnLine, FlowControlValveSpec, frozen=True):
-    """A flow control valve in the line."""
-    type: Literal['flow_control_valve'] = ...
-
-class LineReducingValve(_OnLine, PressureReducingValveSpec, frozen=True):
-    """A pressure reducing valve in the line."""
-    type: Literal['pressure_reducing_valve'] = ...
-
-class LineSustainingValve(_OnLine, PressureSustainingValveSpec, frozen=True):
-    """A pressure sustaining valve in the line."""
-    type: Literal['pressure_sustaining_valve'] = ...
 
 class RateOfRiseValve(OutletValve, frozen=True):
     """A relief valve that opens when the pressure rises too quickly, as on the suction of an oil pumping station.
@@ -3451,13 +3467,29 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
     opening : number (at least 0, at most 1); default `1`
         Its opening in the steady state.
     stroke_time : time in s (more than 0); optional
-        The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long.
+        The quickest that it can close or open, as in an accident. An order with no `over` moves it at this pace.
     """
     type: Literal['valve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['valve'] = 'valve', diameter: float | str | None = None,
         loss_coefficient: float | str | None = None, kv: float | str | None = None, cv: float | str | None = None,
         characteristic: TableLike | Literal['linear', 'equal_percentage', 'butterfly', 'gate', 'ball', 'globe'] = 'linear',
         rangeability: float | str = 50.0, opening: float | str = 1.0, stroke_time: float | str | None = None) -> None: ...
+
+class LineBackPressureValve(_OnLine, WithShutOff, BackPressureValveSpec, frozen=True):
+    """A valve in the line that keeps it full, as far back as the last regulating valve."""
+    type: Literal['back_pressure_valve'] = ...
+
+class LineFlowControlValve(_OnLine, WithShutOff, FlowControlValveSpec, frozen=True):
+    """A flow control valve in the line."""
+    type: Literal['flow_control_valve'] = ...
+
+class LineReducingValve(_OnLine, WithShutOff, PressureReducingValveSpec, frozen=True):
+    """A pressure reducing valve in the line."""
+    type: Literal['pressure_reducing_valve'] = ...
+
+class LineSustainingValve(_OnLine, WithShutOff, PressureSustainingValveSpec, frozen=True):
+    """A pressure sustaining valve in the line."""
+    type: Literal['pressure_sustaining_valve'] = ...
 
 class BackPressureValve(BackPressureValveSpec, RegulatingValve, frozen=True):
     """A valve at a line's outlet, or on a descent, that throttles to keep the pipes upstream above vapour pressure.

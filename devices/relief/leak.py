@@ -115,11 +115,13 @@ class LeakBehaviour(Behaviour):
         values = {"outside": keys.outside_pressure, "exponent": keys.exponent or _ORIFICE}
         return PreparedDevice(_LAW, values | {"rated_flow": flow * site.density, "rated_drop": drop})
 
-    def air_inlet(self, site: Site) -> PreparedDevice | None:
-        """Air passes the area Cd A of the orifice that has the same flow of liquid."""
+    def area(self, site: Site) -> float:
+        """Cd A of the orifice that has the same flow of liquid."""
         flow, drop = self._rated(site)
-        area = flow / math.sqrt(2 * drop / site.density)
-        return air_vent(site, ROOM_TEMPERATURE, hole_area=area) if self.keys.outside_pressure == 0 else None
+        return flow / math.sqrt(2 * drop / site.density)
+
+    def air_inlet(self, site: Site) -> PreparedDevice | None:
+        return air_vent(site, ROOM_TEMPERATURE, hole_area=self.area(site)) if self.keys.outside_pressure == 0 else None
 
     def admits_air_below(self, setting: float) -> float | None:
         return 0.0 if setting > SHUT and self.keys.outside_pressure == 0 else None

@@ -34,6 +34,7 @@ from scenarios.evaluation.limits import (
 )
 from scenarios.evaluation.next_run import FULL, ROUGH, SHOWN, Rigour
 from scenarios.evaluation.pulsation import sustained_checks
+from scenarios.evaluation.spill import Spill
 from scenarios.evaluation.standstill import add_standstill
 from scenarios.evaluation.train import at_position, named, positions_of, severity_of
 from scenarios.readers.epanet.changes import disagreement
@@ -67,6 +68,8 @@ class Outcome:
     """Of a train of batches, in the result. It is the worst, but each check is at its own worst."""
     conditions: Mapping[str, tuple[Check, ...]] = field(default_factory=dict)
     """The checks under each of the case's conditions, and under `base`. Empty if it has none."""
+    spill: Spill | None = None
+    """What its leaks lose, under the worst condition. None if no leak opens in it."""
 
     @property
     def verdict(self) -> Verdict:
@@ -101,6 +104,7 @@ class Judged(NamedTuple):
     failure: str = ""
     position: TrainPosition | None = None
     conditions: Mapping[str, tuple[Check, ...]] = {}
+    spill: Spill | None = None
 
     @property
     def holds(self) -> bool:

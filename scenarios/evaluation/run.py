@@ -16,6 +16,7 @@ from scenarios.evaluation.builds.cover import margin_taken
 from scenarios.evaluation.evaluate import Judged, Outcome, Progress, judge_steady, scenario_outcome
 from scenarios.evaluation.fatigue import Fatigue
 from scenarios.evaluation.limits import Check, Verdict, by_limit, judge, verdict_of
+from scenarios.evaluation.spill import worst_spill
 from scenarios.evaluation.train import at_position
 from scenarios.evaluation.trial import DUTY
 from scenarios.evaluation.whole import judged_with, under, variant_for, whole
@@ -144,6 +145,7 @@ def run_case(
 
     def widen(name: str, usual: Judged) -> Judged:
         usual = usual._replace(checks=fatigue.add(scenarios_of(case)[name], usual))
+        usual = usual._replace(spill=worst_spill(case, name, usual.sheet, usual.position))
         return whole(variant_for(case, *judged_with(name, scenarios_of(case), usual)), usual)
 
     def judged(name: str) -> Outcome:

@@ -77,7 +77,7 @@ def judged_with(name: str, scenarios: Iterable[str], usual: Judged) -> list[str]
     return names if name == names[-1] and "pressure_range_allowed" in usual.sheet else [name]
 
 
-def _whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
+def whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
     variant = variant._replace(case=varied(variant.case, variant.changes), changes={})
     scenarios = scenarios_of(variant.case) if variant.scenarios is None else variant.scenarios
     for case, name, usual in outcomes(variant):
@@ -87,12 +87,12 @@ def _whole_outcomes(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Ju
 
 def attempt_whole(variant: Variant) -> Trial:
     """As `attempt`, with the verdict that a run gives."""
-    return attempt(variant, _whole_outcomes)
+    return attempt(variant, whole_outcomes)
 
 
 def further_failures(variant: Variant) -> Iterator[tuple[str | None, Check]]:
     """The checks that fail only under a condition or in some build, each with its scenario."""
     if variant.case.tolerances != "none" or conditions_of(variant.case):
-        for _, name, judged in _whole_outcomes(variant._replace(rigour=FULL)):
+        for _, name, judged in whole_outcomes(variant._replace(rigour=FULL)):
             failing = (check for check in judged.checks if not check.holds)
             yield from ((name, check) for check in failing if check.build or check.condition not in (None, BASE))

@@ -16,6 +16,7 @@ from scenarios.declare.fingerprint import checksum_of, inputs_of
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.evaluation.limits import Verdict, check_data
 from scenarios.evaluation.run import RunResults
+from scenarios.evaluation.spill import spill_data
 from scenarios.output.export.sheet import ExportTable
 from scenarios.report.blocks import ReportSection, ReportTable
 from scenarios.report.verdict import deepest_vacuum, warnings_of
@@ -62,6 +63,14 @@ def _steady(outcome: Outcome) -> dict[str, Any]:
     }
 
 
+def _spill(outcome: Outcome) -> dict[str, Any]:
+    """A volume that has no end, or no known one, is null."""
+    if (spill := outcome.spill) is None:
+        return {"spill": 0.0} if "leak" in outcome.result.coords else {}
+    details = spill_data(spill)
+    return {"spill": details.pop("volume"), "spill_details": details}
+
+
 def _scenario(outcome: Outcome) -> dict[str, Any]:
     result = outcome.result
     if "time" not in result.dims:
@@ -77,6 +86,7 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
         "pressure_min": float(result["pressure_min"].values.min()),
         "nodes": _by_name(result, "node", {key: f"node_{key}" for key in (*_EXTREMES, "pressure_final")}),
         **({"air_valves": _by_name(result, "air_valve", _AIR_VALVE)} if "air_valve" in result.coords else {}),
+        **_spill(outcome),
         "events": _records(result, "event", ("time", "kind", "source", "text")),
     }
 

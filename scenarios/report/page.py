@@ -12,6 +12,7 @@ from scenarios.report.sections import inputs, limits, maps, method, steady, tran
 from scenarios.report.sections.cover import coverage
 from scenarios.report.sections.pumps import pumps
 from scenarios.report.sections.schedule import schedule
+from scenarios.report.sections.spills import spills
 from scenarios.report.sections.summary import summary
 from scenarios.report.sections.verification import verification
 from scenarios.report.verdict import headline, shown_for
@@ -32,6 +33,7 @@ def render(
         limits.verdict(run),
         verification(run),
         *sections,
+        spills(run),
         coverage(run),
         ReportSection("System", [schematic(shown_model(run), shown_for(run), rename)]),
         maps.maps(run),

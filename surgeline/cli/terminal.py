@@ -20,6 +20,7 @@ from scenarios.report import blocks
 from scenarios.report.names import renamer
 from scenarios.report.sections.cover import margin_use_text
 from scenarios.report.sections.part_full import stretch_tables
+from scenarios.report.sections.spills import spill_tables
 from scenarios.report.verdict import Finding, shown_for, vacuum_remarks, worst_findings
 
 _MOST_WARNINGS = 8
@@ -123,7 +124,7 @@ def show(contents: Contents, folder: Path) -> None:
         )
         say(_table(_limits(findings), rename), *remarks)
         say(*(textwrap.fill(rename(each), _WIDEST) for each in vacuum_remarks(contents.run)))
-        tables[:0] = stretch_tables(contents.run.steady.result, shown_for(contents.run))
+        tables[:0] = stretch_tables(contents.run.steady.result, shown_for(contents.run)) + spill_tables(contents.run)
     say(*(_table(table, rename) for table in tables))
     warnings = list(map(rename, contents.every_warning()))
     say(*(Text(f"Warning: {warning}", "yellow") for warning in warnings[:_MOST_WARNINGS]))

@@ -22,6 +22,7 @@ from scenarios.report.path import names_of, station_names
 from scenarios.report.sections.cells import capital, counted_as, listed
 from scenarios.report.sections.inputs import event_in_words
 from scenarios.report.sections.schedule import PLACE_KEYS, TITLES, alike, defaults_of
+from scenarios.report.sections.spills import spill_remarks
 from scenarios.report.verdict import (
     describe,
     has_pressure_limit,
@@ -113,6 +114,7 @@ def _verdict(run: RunResults, shown: Display, warnings: Sequence[str]) -> list[B
     if run.holds:
         told += [(name, c) for name, c in worst if c.units != "Pa" and c.margin < _NEAR * abs(c.allowed)][:1]
     lines = _some([_told(check, name, shown) for name, check in told], "Verdict", 3) + vacuum_remarks(run)
+    lines += spill_remarks(run)
     warned = _some(list(dict.fromkeys([*warnings, *warnings_of(run)])), "Warnings", 3)
     return [Bullets(lines), *[Bullets(warned, warning=True)] * bool(warned)]
 

@@ -28,6 +28,7 @@ from scenarios.report.blocks import (
 )
 from scenarios.report.plots import style
 from scenarios.report.sections.cells import NOTHING, listed
+from scenarios.report.sections.spills import for_spills, spill_text
 from scenarios.report.verdict import title_of
 from scenarios.studies.analysis import Analysis, analysis
 from scenarios.studies.executor import workers
@@ -37,7 +38,7 @@ from scenarios.studies.sweep.keys import given_of, law_of
 from scenarios.studies.sweep.study import SweepStudy
 
 _MOST_POINTS, _MOST_PLOTTED = 1500, 6
-_EXTREMES = {"pressure_max": "Highest pressure", "pressure_min": "Lowest pressure"}
+_EXTREMES = {"pressure_max": "Highest pressure", "pressure_min": "Lowest pressure", "spill": "Spill"}
 
 
 class SweepReport:
@@ -56,6 +57,8 @@ class SweepReport:
         return Unit(label, units.conversion(label, axis.kind)[0])
 
     def _of(self, name: str) -> Unit:
+        if name == "spill":
+            return for_spills(self._shown).volume
         unit_of = self._shown.for_change if name.startswith(MARGIN) else self._shown.for_si
         return unit_of(self._found.data[name].attrs["units"])
 
@@ -82,7 +85,7 @@ class SweepReport:
         return text + (f", whose margin depends most on {effects[0].parameter}." if is_ranked else ".")
 
     def tables(self) -> list[ReportTable]:
-        return [table for table in (self._limits(), self._ranking()) if table.rows]
+        return [table for table in (self._limits(), self._spills(), self._ranking()) if table.rows]
 
     def _limits(self) -> ReportTable:
         found, rows = self._found, list[Row]()
@@ -96,6 +99,17 @@ class SweepReport:
         columns = ["Limit", *counted, "Worst margin", "Scenario", "Worst member"]
         return ReportTable(columns, rows, "Each limit at its worst", "<>>" + ">" * has_doubts + "<")
 
+    def _spills(self) -> ReportTable:
+        found, shown, rows = self._found, for_spills(self._shown), list[Row]()
+        for name, ranked in found.spills.items():
+            (largest, number), least = ranked[0], spill_text(ranked[-1][0], shown)
+            before = NOTHING if largest.before_closure is None else shown.volume.text(largest.before_closure)
+            rows.append(
+                [name, least, spill_text(largest, shown), before, str(found.endless(name)[0]), self._member(number)]
+            )
+        columns = ["Scenario", "Least spill", "Largest spill", "Of that, before closure", "Never stop", "Worst member"]
+        return ReportTable(columns, rows, "Volume lost through leaks", "<>>>><")
+
     def _ranking(self) -> ReportTable:
         rows = []
         for name, effects in self._found.rankings.items():
@@ -106,10 +120,24 @@ class SweepReport:
                 rows.append(["", "(unexplained)", f"{rest:.0%}", NOTHING])
         return ReportTable(["Result", "Parameter", "Share of variance", "Swing"], rows, "Sensitivity ranking", "<<>")
 
+    def _across(self, axis: Axis) -> np.ndarray:
+        values = self._found.values[axis.name]
+        return self._unit(axis).of(values) if axis.kind else np.char.replace(values, "$", r"\$")
+
+    def _volumes(self, scenario: str, axis: Axis, ax: Canvas) -> None:
+        unit, x = self._of("spill"), self._across(axis)
+        y = unit.of(self._found.data["spill"].sel(scenario=scenario).values.ravel())
+        ranked = np.flatnonzero(np.isfinite(y))[np.argsort(-y[np.isfinite(y)])]
+        drawn, endless = ranked[:: len(ranked) // _MOST_POINTS + 1], np.unique(x[np.isinf(y)])[:_MOST_POINTS]
+        ax.plot(x[drawn], y[drawn], "o", color=colours.LOW, markersize=4, alpha=0.8)
+        if len(endless):
+            top = np.full(len(endless), 1.1 * y[drawn].max(initial=0.0))
+            ax.plot(endless, top, "^", color=colours.LIMIT, markersize=5, label="Never stops")
+        self._label(axis, style.titled("spill", unit), ax)
+
     def _margins(self, limit: str, axis: Axis, ax: Canvas) -> None:
-        found, unit, across = self._found, self._of(MARGIN + limit), self._unit(axis)
-        x, y = found.values[axis.name], unit.of(flat(found.data, MARGIN + limit))
-        x = across.of(x) if axis.kind else np.char.replace(x, "$", r"\$")
+        found, unit = self._found, self._of(MARGIN + limit)
+        x, y = self._across(axis), unit.of(flat(found.data, MARGIN + limit))
         broken, doubted = (np.isin(np.arange(len(y)), list(each[limit])) for each in (found.breaking, found.in_doubt))
         ranked = np.argsort(y)[: np.isfinite(y).sum()]
         drawn = np.isin(np.arange(len(y)), ranked[:: len(ranked) // _MOST_POINTS + 1])  # from the worst on
@@ -118,13 +146,17 @@ class SweepReport:
             chosen = drawn & members
             ax.plot(x[chosen], y[chosen], marker, color=colour, markersize=4, alpha=0.8)
         ax.axhline(0, color=colours.LIMIT, linewidth=0.8, linestyle="--")
+        self._label(axis, style.titled("margin", unit), ax)
+
+    def _label(self, axis: Axis, result: str, ax: Canvas) -> None:
+        across = self._unit(axis)
         if axis.parameter.log_uniform:
             ax.set_xscale("log")
         label = axis.name + (" (factor)" if axis.parameter.factor else f" ({across.label})" if across.label else "")
         if axis.kind:
-            style.finish(ax, label, style.titled("margin", unit))
+            style.finish(ax, label, result)
         else:
-            ax.set(xlabel=label, ylabel=style.titled("margin", unit))
+            ax.set(xlabel=label, ylabel=result)
 
     def _shares(self, limit: str, ax: Canvas) -> None:
         effects = self._found.rankings[MARGIN + limit][:_MOST_PLOTTED][::-1]
@@ -143,7 +175,7 @@ class SweepReport:
 
     def sections(self) -> list[ReportSection]:
         found = self._found
-        overview: list[Block] = [table for table in (self._limits(), self._parameters()) if table.rows]
+        overview: list[Block] = [table for table in (self._limits(), self._spills(), self._parameters()) if table.rows]
         if found.failed:
             rows = [[self._member(each), found.members[each].failure] for each in found.failed[:MOST_ROWS]]
             overview.append(ReportTable(["Member", "Cause"], rows, "Members that failed", "<", len(found.failed)))
@@ -170,6 +202,9 @@ class SweepReport:
         sensitivity += [Plot(partial(self._shares, limit), title_of(limit), half=True) for limit in ranked]
         sensitivity += [table for table in [self._ranking()] if table.rows]
         parts = {"Sweep": overview, "Sensitivity": sensitivity, "Margins": margins}
+        for name in (name for name, each in found.spills.items() if sum(found.endless(name)) < len(each)):
+            plots = (Plot(partial(self._volumes, name, axis), half=True) for axis in found.axes[:_MOST_PLOTTED])
+            parts.setdefault("Spills", []).extend([Heading(name), *plots])
         return [ReportSection(title, blocks) for title, blocks in parts.items()]
 
 

@@ -16,12 +16,20 @@ _BY_SCENARIO = {
     "pressure_min": ("Pa", "lowest pressure in any pipe"),
     "wave_speed_adjustment": ("1", "largest change of a wave speed to fit the grid"),
 }
+_OF_A_SPILL = {
+    "spill": ("volume", "m3", "volume lost through leaks until they stop; infinite if they never do"),
+    "spill_before_closure": ("before_closure", "m3", "volume lost until the valves have closed"),
+    "spill_after_closure": ("after_closure", "m3", "volume lost after that"),
+    "spill_flow": ("flow", "m3/s", "flow of leaks that have not stopped"),
+}
 _OF_A_MEMBER = ("holds", "scenario_holds", "verdict", "scenario_verdict", "failure", "warnings")
 
 
 def check_names(axes: Sequence[Axis]) -> None:
     for axis in axes:
-        if axis.name in ("sample", "scenario", *_OF_A_MEMBER, *_BY_SCENARIO) or axis.name.startswith(MARGIN):
+        if axis.name in ("sample", "scenario", *_OF_A_MEMBER, *_BY_SCENARIO, *_OF_A_SPILL) or axis.name.startswith(
+            MARGIN
+        ):
             raise InputError("the results use this name; choose another", ("sweep", "parameters", axis.name))
 
 
@@ -50,6 +58,12 @@ def build(axes: Sequence[Axis], sampled: bool, scenarios: Sequence[str], members
                 if (name := MARGIN + limit) not in tables:
                     tables[name], about[name] = np.full(size, np.nan), (units, f"least margin to the {limit} limit")
                 tables[name][row, column] = margin
+    for name, (key, *described) in _OF_A_SPILL.items() if any(each.spills for each in members) else ():
+        tables[name], about[name] = np.full(size, np.nan), (described[0], described[1])
+        for row, member in enumerate(members):
+            tables[name][row, : len(member.states)] = 0.0
+            for column, spill in member.spills.items():
+                tables[name][row, column] = np.nan if (value := getattr(spill, key)) is None else value
 
     def variable(values: Any, units: str, words: str) -> tuple[Any, ...]:
         more = np.shape(values)[1:]
@@ -75,5 +89,6 @@ def flat(dataset: xr.Dataset, name: str) -> np.ndarray:
     """One value for each member: a parameter's, or the worst over the scenarios."""
     variable, members = dataset.variables[name], dataset.variables["holds"]
     if "scenario" in variable.dims:
-        return (np.fmax if name == "pressure_max" else np.fmin).reduce(variable.values, axis=-1).ravel()
+        worst = np.maximum if name == "spill" else np.fmax if name == "pressure_max" else np.fmin
+        return worst.reduce(variable.values, axis=-1).ravel()
     return variable.set_dims(dict(members.sizes)).values.ravel()

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from network.errors import InputError
 from network.notes import Note, as_data, as_line, from_data, warning, within
+from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.evaluate import Judged
 from scenarios.evaluation.limits import WORST_FIRST, Verdict, verdict_of
-from scenarios.evaluation.trial import Digest, Variant
-from scenarios.evaluation.whole import attempt_whole
+from scenarios.evaluation.spill import Spill, worst_spill
+from scenarios.evaluation.trial import Digest, Variant, attempt
+from scenarios.evaluation.whole import whole_outcomes
 
 
 class Member(NamedTuple):
@@ -25,12 +29,17 @@ class Member(NamedTuple):
         return min((state["verdict"] for state in self.states), key=WORST_FIRST.index, default="not_established")
 
     @property
+    def spills(self) -> dict[int, Spill]:
+        """By the place of the scenario among the `states`."""
+        return {at: Spill(**state["spill"]) for at, state in enumerate(self.states) if state.get("spill")}
+
+    @property
     def warnings(self) -> dict[str, Note]:
         """By their text."""
         return {as_line(note): note for note in from_data(self.notes)}
 
 
-def _state(digest: Digest) -> dict[str, Any]:
+def _state(digest: Digest, spill: Spill | None) -> dict[str, Any]:
     limits = dict[str, list[Any]]()
     for _, check, margin in digest.checks:  # several devices may have the same limit
         rated: list[Any] = [margin, float(check.margin), check.verdict, check.units]
@@ -44,6 +53,7 @@ def _state(digest: Digest) -> dict[str, Any]:
         "wave_speed_adjustment": digest.wave_speed_adjustment,
         "limits": limits,
         "verdict": verdict_of(rated.check for rated in digest.checks),
+        "spill": spill and asdict(spill),
     }
 
 
@@ -62,11 +72,19 @@ def _warnings(digest: Digest) -> Iterator[Note]:
 
 
 def run_member(variant: Variant) -> Member:
+    spills: list[Spill | None] = []
+
+    def noting_spills(variant: Variant) -> Iterator[tuple[CaseSpec, str | None, Judged]]:
+        for case, name, judged in whole_outcomes(variant):
+            spills.append(None if name is None else worst_spill(case, name, judged.sheet, judged.position))
+            yield case, name, judged
+
     try:
-        trial = attempt_whole(variant)
+        trial = attempt(variant, noting_spills)
     except InputError as error:  # without its file, which a worker knows by another name
         return Member([], [], f"bad value: {InputError(error.cause, error.place)}")
     if trial.failure:
         return Member([], [], f"the solver failed: {trial.failure}")
     warnings = {as_line(note): note for digest in trial.digests for note in _warnings(digest)}
-    return Member(list(map(_state, trial.digests)), [each for note in warnings.values() for each in as_data([note])])
+    states = list(map(_state, trial.digests, spills))
+    return Member(states, [each for note in warnings.values() for each in as_data([note])])

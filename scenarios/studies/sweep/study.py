@@ -20,6 +20,7 @@ from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.conditions import portable
 from scenarios.declare.variants import autos
 from scenarios.evaluation.evaluate import Progress
+from scenarios.evaluation.spill import Spill, size_of, spill_data
 from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.executor import run_each
@@ -132,6 +133,12 @@ class SweepStudy(Study):
         self.in_doubt = {limit: numbers - self.breaking[limit] for limit, numbers in self.in_doubt.items()}
         self.limits = sorted(self.worst, key=self.worst.__getitem__)
         results = [*(MARGIN + limit for limit in self.limits), "pressure_max", "pressure_min"]
+        self.spills: dict[str, list[tuple[Spill, int]]] = {}  # by scenario: each with its member, the largest first
+        found = ((spill, number, at) for number, each in enumerate(members) for at, spill in each.spills.items())
+        for spill, number, scenario in sorted(found, key=lambda each: size_of(each[0]), reverse=True):
+            self.spills.setdefault(str(self.data["scenario"].values[scenario]), []).append((spill, number))
+        # A ranking of only those that stop would hide what matters most.
+        results += ["spill"] * bool(self.spills and not any(map(sum, map(self.endless, self.spills))))
         self.rankings = {name: ranking(self.data, axes, name) for name in results}
         if self.holding < len(members):
             self.verdict = "broken" if self.broken else "not_established"
@@ -144,6 +151,11 @@ class SweepStudy(Study):
         _, number, scenario = self.worst[limit]
         margin = self.members[number].states[scenario]["limits"][limit][1]
         return margin, number, str(self.data["scenario"].values[scenario])
+
+    def endless(self, scenario: str) -> tuple[int, int]:
+        """In how many members its leaks never stop, and in how many that is not known."""
+        volumes = [spill.volume for spill, _ in self.spills[scenario]]
+        return sum(map(math.isinf, volumes)), sum(map(math.isnan, volumes))
 
     def at(self, number: int) -> dict[str, Any]:
         return {name: values[number].item() for name, values in self.values.items()}
@@ -185,7 +197,12 @@ class SweepStudy(Study):
             limits[limit] = {"margin": margin, "units": self.data[MARGIN + limit].attrs["units"]}
             limits[limit] |= {"scenario": scenario, "parameters": self.at(number), "broken": len(self.breaking[limit])}
             limits[limit]["not_established"] = len(self.in_doubt[limit])
-        return {
+        spills = {
+            name: {"largest": spill_data(spill), "parameters": self.at(number)}
+            | dict(zip(("never_stop", "not_established"), self.endless(name), strict=True))
+            for name, ((spill, number), *_) in self.spills.items()
+        }
+        return ({"spills": spills} if spills else {}) | {
             "members": len(self.members),
             "holding": self.holding,
             "broken": self.broken,
