@@ -25,10 +25,10 @@ __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Ch
     'Leak', 'Limits', 'Line', 'LossCurve', 'MarginUse', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
     'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
     'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
-    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Station', 'SurgeTank',
-    'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces', 'assess_reliability',
-    'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose', 'find_preheat',
-    'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
+    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Spill', 'Station',
+    'SurgeTank', 'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces',
+    'assess_reliability', 'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose',
+    'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path | dict[str, Any]
@@ -135,6 +135,8 @@ class Outcome:
     """Of a train of batches, in the result. It is the worst, but each check is at its own worst."""
     conditions: Mapping[str, tuple[Check, ...]] = ...
     """The checks under each of the case's conditions, and under `base`. Empty if it has none."""
+    spill: Spill | None = ...
+    """What its leaks lose, under the worst condition. None if no leak opens in it."""
     @property
     def verdict(self) -> Literal['holds', 'broken', 'not_established']:
         """`holds`, `broken` or `not_established`."""
@@ -164,6 +166,27 @@ class RunResults:
     @property
     def holds(self) -> bool:
         """Whether every limit is known to hold."""
+
+@dataclasses.dataclass(frozen=True)
+class Spill:
+    """What a scenario loses through all its leaks, however long that takes. Volumes are in m³, and times in s."""
+    volume: float
+    """Until the leaks stop. It is infinite if they never do, and NaN if they could not be followed to their end."""
+    time: float
+    """By which they have all but stopped; or else until which they were followed."""
+    lost: float
+    """By the end of the time that was followed."""
+    flow: float = ...
+    """In m³/s: what still leaks then, and with an infinite `volume` for good."""
+    closed_at: float | None = ...
+    """When the last valve that is told to close has shut. None if none does."""
+    before_closure: float | None = ...
+    """The volume lost by then."""
+    condition: str | None = ...
+    """The one under which it is worst, or `base` for the case as it stands. None if the case has no conditions."""
+    @property
+    def after_closure(self) -> float | None:
+        """The rest of the `volume`."""
 
 class Table:
     """Immutable rows in SI units, with the file that they came from, if any."""
@@ -2545,7 +2568,7 @@ class ValveSpec(Capacity, frozen=True):
     opening: float = ...
     """Its opening in the steady state."""
     stroke_time: float | None = ...
-    """The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long. [s]"""
+    """The quickest that it can close or open, as in an accident. An order with no `over` moves it at this pace. [s]"""
 
 class Viscometer(Plastic, frozen=True):
     """A waxy Bingham oil that remembers how hot it has been.
@@ -3444,7 +3467,7 @@ class Valve(ValveSpec, InlineDevice, frozen=True):
     opening : number (at least 0, at most 1); default `1`
         Its opening in the steady state.
     stroke_time : time in s (more than 0); optional
-        The quickest that it can close or open, as in an accident. An order that gives no `over` takes this long.
+        The quickest that it can close or open, as in an accident. An order with no `over` moves it at this pace.
     """
     type: Literal['valve'] = ...
     def __init__(self, *, from_: str, to: str, type: Literal['valve'] = 'valve', diameter: float | str | None = None,
