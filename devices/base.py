@@ -179,10 +179,10 @@ def cut_motor(command: Command) -> Order:
 
 
 def valve_orders(command: Command, stroke_time: float | None = None) -> list[Order]:
-    """A valve that fails runs to the end of its travel, by default in its stroke time."""
+    """A valve that fails runs to the end of its travel, by default at the pace of its stroke time."""
     if not command.action.startswith("fail_"):
         return move(command, {"close": 0.0, "open": 1.0}.get(command.action))
     if command.to is not None or command.schedule is not None:
         raise InputError("a failure takes `over`, but no `to` or `schedule`", ("action",))
     over = stroke_time if command.over is None else command.over
-    return [Order(float(command.action == "fail_open"), over or 0.0, drive=FAILED)]
+    return [Order(float(command.action == "fail_open"), over or 0.0, drive=FAILED, is_paced=command.over is None)]

@@ -47,7 +47,7 @@ descent:
   like: line
   with: {route: [[0 km, 0 m], [6 km, 150 m], [8 km, 0 m]], outlet.pressure: 0.2 MPa}
   changes: {outlet.control: back_pressure}
-held outlet: {like: descent, with: {outlet.control: back_pressure}, changes: {outlet.margin: 2 bar}}
+held outlet: {like: descent, with: {outlet.control: back_pressure}, changes: {outlet.margin: 2 bar, outlet.shut_off: {loss_coefficient: 5000}}}
 reducing station:
   like: descent
   with: {reducing_stations.R: {at: 7.5 km}}
@@ -90,6 +90,13 @@ failing delivery:
   at: line.outlet
   with: {kv: 300, /scenarios.s.events.0: {at: 0.5 s, device: back_pressure, action: fail_shut}}
   changes: {stroke_time: 5 s, closing_time: 5 s}
+tripping unit:
+  like: station
+  with:
+    /scenarios.s.events.0: {at: 0.5 s, device: B.pump1, action: trip}
+    /controls.c: {type: interlock, after: B, device: A}
+  changes: {/controls.c.any_pump: true}
+  refused: {/controls.c: [{type: interlock, after: V, device: A, any_pump: true}, goes with a station or a group]}
 tripping station: {like: station, with: {/scenarios.s.events.0: {at: 0.5 s, device: A, action: trip}}, changes: {trips_with.A: 1 s}}
 one unit: {like: station, with: {/scenarios.s.events.0.device: B.pump1}, changes: {unit_bypass: true}}
 station trip:

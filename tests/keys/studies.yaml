@@ -146,8 +146,8 @@ procedure:
   result: place
   watch: [scenarios.*.margin]
   at: placement.procedure
-  with: {/line.stations.B.at: 4 km, start_ramp: 20 s, stop_ramp: 20 s, start_delay: 0 s, stop_delay: 0 s}
-  changes: {drive: fixed, start_ramp: 30 s, stop_ramp: 30 s, start_delay: -9 s, stop_delay: 3 s, power_failures: true}
+  with: {/line.stations.B.at: 4 km, start_ramp: 20 s, stop_ramp: 20 s, start_delay: 0 s, stop_delay: 0 s, accidents: false}
+  changes: {drive: fixed, start_ramp: 30 s, stop_ramp: 30 s, start_delay: -9 s, stop_delay: 3 s, power_failures: true, accidents: true}
   refused: {unit_delay: [5 s, "goes with `drive: fixed`"]}
 own scenarios:
   like: procedure

@@ -43,7 +43,7 @@ def test_a_closing_valve_gets_an_interlock_and_no_hardware(tmp_path):
     design = surgeline.load(tmp_path / "design.yaml")
     assert design.run().holds
     assert [note.code for note in answer.settings] == ["interlock"]
-    assert "ESD" in design.line.stations["PS2"].trips_with
+    assert ("ESD", "PS2") in [(each.after, each.device) for each in design.controls.values()]
     assert "An interlock trips" in (tmp_path / "design.yaml").read_text(encoding="utf-8")
     assert answer.summary()["placement"]["hardware"] is None
 

@@ -152,7 +152,7 @@ def level_line(**line):
 
 @pytest.mark.slow
 def test_the_standard_set_keeps_the_given_times_and_its_design_holds():
-    procedure = {"stop_ramp": 300, "stop_delay": 0, "power_failures": True}
+    procedure = {"stop_ramp": 300, "stop_delay": 0, "power_failures": True, "accidents": False}
     case = level_line(inlet={"pressure": 2.5e6}, outlet={"pressure": 2.5e6})
     case = case.updated({"placement.procedure": procedure, "line.pipe.maop": 7e6})
     design = surgeline.place(case)
@@ -168,7 +168,10 @@ def test_the_standard_set_keeps_the_given_times_and_its_design_holds():
         "power_failure",
     ]
     shutdown = [step for step in found["sequences"] if step["sequence"] == "shutdown"]
-    assert {(step["order"], step["delay"], step["ramp"]) for step in shutdown} == {(1, 0, 300)}
+    for name in ("PS1", "PS2", "PS3"):
+        own = [step for step in shutdown if step["device"] == name]
+        assert own[0]["time"] == next(step["time"] for step in shutdown if step["action"] == "speed")
+        assert sum(step["duration"] for step in own) == 300
     assert run.holds
     assert run.scenarios["start_up"].result.speed[0].max() == run.scenarios["shutdown"].result.speed[-1].max() == 0
 

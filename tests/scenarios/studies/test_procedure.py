@@ -117,7 +117,7 @@ def fixed_speed():
 
 @pytest.mark.parametrize("name", ["start_up", "restart_PS2", "stop_PS2", "shutdown"])
 def test_fixed_speed_units_switch_one_at_a_time_and_pass_part_speed_in_seconds(name):
-    found = outcome(fixed_speed(), name, SLOW._replace(stop=Pace(0, 0, 1, 30)))
+    found = outcome(fixed_speed(), name, SLOW._replace(stop=Pace(0, 0, 0, 30)))
     speed, time = found.result.speed, found.result.time.values
     assert found.holds
     between = ((speed > 0.6) & (speed < 0.95)).values

@@ -117,13 +117,13 @@ def _with_shut_offs(plan: Plan, loads: Sequence[Load]) -> Plan:
             problem.place_of_valve(name),
             [each.pressure(valve.from_) - each.pressure(valve.to) for each in states],
         )
-        changes: dict[Any, Any] = {(*place, "shut_off"): _SHUT_OFF}
         if max(drops) > _LEAST_DROP and not (valve.kv or valve.cv or valve.loss_coefficient):
             flow, density = max((each.flow(name), float(each.port(name)["density"])) for each in states)
             kv = 3600 * flow / math.sqrt(density * max(_OPEN_SHARE * min(drops), _LEAST_DROP) / 100)
-            changes[*place, "kv"] = float(f"{kv:.2g}")
+            note = assumption("valve_size", "", "{valve} is sized to work half open.", valve=name)
+            measures.append(Measure(note, {(*place, "kv"): float(f"{kv:.2g}")}, "equipment"))
         note = assumption("shut_off", "", "{valve} has a shut-off valve before it, for when it fails open.", valve=name)
-        measures.append(Measure(note, changes, "equipment"))
+        measures.append(Measure(note, {(*place, "shut_off"): _SHUT_OFF}, "equipment"))
     return replace(plan, problem=problem.adding(*measures))
 
 
@@ -190,7 +190,29 @@ def guarded(found: Found) -> Found:
     return min(found, best, key=lambda each: each.shortfall)
 
 
+def _without_idle_shut_offs(found: Found) -> Found:
+    plan, stations = found.design, model_of(found.design.case()).stations
+    used = {name for each in plan.safeguards for name in each.devices}
+    for measure in (each for each in plan.problem.measures if each.note.code == "shut_off"):
+        if (valve := stations[str(measure.note.figures["valve"])].valves[0]) not in used:
+            plan = found.design
+            problem = replace(
+                plan.problem, measures=tuple(each for each in plan.problem.measures if each is not measure)
+            )
+            kept = tuple(each for each in plan.safeguards if getattr(each.control, "after", None) != valve)
+            if (tried := found.other(replace(plan, problem=problem, safeguards=kept), floor=0.0)).holds:
+                found = tried
+    return found
+
+
 def pruned(found: Found) -> Found:
+    """Until all that is left is needed. One may have been needed only against the effects of another."""
+    while (fewer := _thinned(found)) is not found:
+        found = fewer
+    return _without_idle_shut_offs(found)
+
+
+def _thinned(found: Found) -> Found:
     """The last to be added is the first to go. Only the loads in which it has acted can miss it."""
     in_hand = _IN_HAND * (found.design.problem.base.tolerances != "none")
     for safeguard in found.design.safeguards[::-1]:

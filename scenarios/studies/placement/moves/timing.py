@@ -17,7 +17,7 @@ _CROSSINGS = (1.0, 0.5, 0.0, 2.0, -0.5, -1.0)  # of each stretch by a wave, wher
 _UNIT_DELAYS = {False: (20.0, 5.0, 60.0), True: (60.0, 20.0, 120.0, 240.0)}  # s, in stops and in starts
 _HOLDS = (0.5e6, 0.25e6, 1e6)  # Pa
 _LEAST_RAMP, _LONGEST_RAMP = 15.0, 1800.0  # s
-_ENOUGH, _AMPLE = 0.7, 0.05  # of the slowest ramp's margin; and a margin that is enough in any case
+_ENOUGH, _AMPLE = 0.7, 0.025  # of the slowest ramp's margin; and a margin that is enough in any case
 
 
 def _with(timing: Timing, **changes: Any) -> Timing:

@@ -60,9 +60,8 @@ def _holding(plan: Plan, name: str) -> Note:
 
 
 def _of_protection(model: Model, control: Protection, devices: list[str]) -> Note:
-    valve = model.devices.get(devices[0])
-    over = control.over or getattr(valve, "closing_time", None) or getattr(valve, "stroke_time", None)
-    does = _DOES.get(control.action, f"gives `{control.action}` to") + " {devices}" + " in {over}" * bool(over)
+    over = control.over
+    does = _DOES.get(control.action, f"gives `{control.action}` to") + " {devices}" + " over {over}" * bool(over)
     figures: Figures = {"devices": in_a_list(devices), "delay": _seconds(control.delay), "over": _seconds(over or 0.0)}
     if isinstance(control, PressureSwitch):
         code, side = ("high_discharge_trip", "above") if control.below is None else ("low_suction_trip", "below")
