@@ -98,7 +98,7 @@ def test_a_reducing_valve_that_fails_open_passes_what_its_full_bore_does():
     result = line(*events, valves={"V": REDUCER | {"stroke_time": 40}}).simulate()
     opening, before = result.regulating_valve_opening[:, 0], math.sqrt(2e5 / RESISTANCE)
     first = math.sqrt(RESISTANCE / 4 * before**2 / 8e5)
-    assert opening.values == approx(np.interp(result.time, [10, 50], [first, 1]), abs=1e-6)
+    assert opening.values == approx(np.interp(result.time, [10, 10 + 40 * (1 - first)], [first, 1]), abs=1e-6)
     assert last_flow(result) == approx(math.sqrt(1e6 / (1.25 * RESISTANCE)), rel=1e-4)
     assert "has failed" in result.attrs["warnings"]
 

@@ -56,7 +56,7 @@ def test_a_station_can_stand_beyond_a_slack_stretch():
 @pytest.mark.slow
 def test_the_standard_scenarios_of_a_slack_line_only_open_and_shut_the_delivery():
     fixed = {"PS1": {"at": 0}, "PS2": {"at": 19e3}}
-    procedure = {"start_ramp": 120, "stop_ramp": 120, "start_delay": 0, "stop_delay": 0}
+    procedure = {"start_ramp": 120, "stop_ramp": 120, "start_delay": 0, "stop_delay": 0, "accidents": False}
     given = line(TAIL, placement={"procedure": procedure}).updated({"line.stations": fixed, "line.pipe.maop": 5e6})
     design = surgeline.place(given).run
     orders = {
