@@ -24,7 +24,8 @@ from transient.start import steady_state
 Options = Iterator[list[Measure]]
 LOW = ("vapour", "min_pressure", "suction", "npsh")
 _SLOWER_CLOSING, _SLOWER_BLOCK = (30.0, 120.0), 300.0  # s
-_MORE_MARGIN = (0.2e6, 0.5e6, 0.9e6, 1.4e6)  # Pa
+_OVER_LIMIT = 0.2e6  # Pa, of a summit above its least pressure in steady flow
+_MORE_MARGIN = (0.15, 0.4, 0.75, 1.2, 1.7)  # of the fall of pressure that stopping the flow sets off
 _SET_POINT_GAPS = 0.4e6, 0.15e6  # Pa, from the pressure in normal running
 _DUTY, _SURPLUS = 1.005, 1.02  # of the throughput: what a slowed line is left to carry, and what is worth slowing
 _SLOWEST = 0.5
@@ -77,10 +78,13 @@ def _back_pressure(found: Found, load: Load) -> Options:
         yield full
         for limit in [each for each in ("suction", "min_pressure") if each in found.broken][:1]:
             check = found.broken[limit][1].check
-            raised = _summit_margin(plan, check, least=check.allowed + problem.base.atmosphere + _MORE_MARGIN[0])
+            raised = _summit_margin(plan, check, least=check.allowed + problem.base.atmosphere + _OVER_LIMIT)
             yield raised and full + raised
     elif worst.check.limit in LOW and (problem.line.outlet.control or problem.base.limits.slack == "forbidden"):
-        yield from (full + _summit_margin(plan, worst.check, more=more) for more in _MORE_MARGIN)
+        model = model_of(found.design.case(load.condition))
+        steady = steady_state(model)
+        fall = max(steady.conduits[name].impedance * steady.flow(name) for name in model.line_pipes)
+        yield from (full + _summit_margin(plan, worst.check, more=round(k * fall, -5)) for k in _MORE_MARGIN)
 
 
 def _speed_for(plan: Plan, share: float) -> float | None:
