@@ -33,6 +33,7 @@ class Order(NamedTuple):
     delay: float = 0.0
     drive: int = DRIVEN
     is_planned: bool = False  # of a motor that is cut: whether by the operator, which sets off no interlock
+    is_paced: bool = False  # whether `over` is the time of a whole stroke, so that a shorter move takes its share
 
 
 class SetPoint(NamedTuple):
@@ -108,6 +109,11 @@ class Behaviour(SteadyBehaviour):
         return self.setting
 
     @property
+    def stroke_time(self) -> float:
+        """The least time in which it can go from open to shut, in s. 0 if none is known."""
+        return 0.0
+
+    @property
     def set_point(self) -> SetPoint | None:
         return None
 
@@ -173,10 +179,10 @@ def cut_motor(command: Command) -> Order:
 
 
 def valve_orders(command: Command, stroke_time: float | None = None) -> list[Order]:
-    """A valve that fails runs to the end of its travel, by default in its stroke time."""
+    """A valve that fails runs to the end of its travel, by default at the pace of its stroke time."""
     if not command.action.startswith("fail_"):
         return move(command, {"close": 0.0, "open": 1.0}.get(command.action))
     if command.to is not None or command.schedule is not None:
         raise InputError("a failure takes `over`, but no `to` or `schedule`", ("action",))
     over = stroke_time if command.over is None else command.over
-    return [Order(float(command.action == "fail_open"), over or 0.0, drive=FAILED)]
+    return [Order(float(command.action == "fail_open"), over or 0.0, drive=FAILED, is_paced=command.over is None)]

@@ -61,6 +61,7 @@ __all__ = [
     "Sizing",
     "SlackLineError",
     "SolverError",
+    "Spill",
     "Station",
     "SurgeTank",
     "SurgelineError",

@@ -123,9 +123,11 @@ def trip_of(model: Model, pumps: Sequence[str], run_down: float = GUESSED_RUN_DO
     return written_scenario(words, [{"device": each} | (stop if each in ramped else trip) for each in devices])
 
 
-def failure_of(valve: str, shuts: bool, stroke: float, is_guessed: bool) -> Scenario:
+def failure_of(model: Model, valve: str, shuts: bool, stroke: float, is_guessed: bool) -> Scenario:
+    """Its own stroke time is not repeated in the event, which then follows any change to it."""
     words = f"{valve} {'shuts' if shuts else 'fails open'} in {stroke:g} s" + ", which is a guess" * is_guessed
-    return written_scenario(words, [{"device": valve, "action": "fail_shut" if shuts else "fail_open", "over": stroke}])
+    ramp = {} if stroke == given_stroke(model, valve, shuts) else {"over": stroke}
+    return written_scenario(words, [{"device": valve, "action": "fail_shut" if shuts else "fail_open"} | ramp])
 
 
 def _trips(model: Model) -> Iterator[Accident]:
@@ -150,7 +152,7 @@ def _of_valves(model: Model) -> Iterator[Accident]:
     for name in (each for each in valves_in(model) if model.behaviours[each].setting):
         for shuts in (True, False) if name in regulating else (True,):
             given = given_stroke(model, name, shuts)
-            scenario = failure_of(name, shuts, given or guessed_strokes(model, name)[0], not given)
+            scenario = failure_of(model, name, shuts, given or guessed_strokes(model, name)[0], not given)
             kind: Kind = "closure" if shuts else "fail_open"
             yield Accident(f"{'shut' if shuts else 'open'}_{name}", kind, name, scenario, not given)
 

@@ -34,6 +34,7 @@ from scenarios.evaluation.limits import (
 )
 from scenarios.evaluation.next_run import FULL, ROUGH, SHOWN, Rigour
 from scenarios.evaluation.pulsation import sustained_checks
+from scenarios.evaluation.spill import Spill
 from scenarios.evaluation.standstill import add_standstill
 from scenarios.evaluation.train import at_position, named, positions_of, severity_of
 from scenarios.readers.epanet.changes import disagreement
@@ -42,6 +43,7 @@ from transient.results.frame import steady_sheet_of
 from transient.results.sheet import Sheet
 from transient.results.stream import Stream
 from transient.scenario import Scenario
+from transient.service import in_service
 from transient.simulation import StoppedEarly
 from transient.start import steady_state
 
@@ -66,6 +68,8 @@ class Outcome:
     """Of a train of batches, in the result. It is the worst, but each check is at its own worst."""
     conditions: Mapping[str, tuple[Check, ...]] = field(default_factory=dict)
     """The checks under each of the case's conditions, and under `base`. Empty if it has none."""
+    spill: Spill | None = None
+    """What its leaks lose, under the worst condition. None if no leak opens in it."""
 
     @property
     def verdict(self) -> Verdict:
@@ -100,6 +104,7 @@ class Judged(NamedTuple):
     failure: str = ""
     position: TrainPosition | None = None
     conditions: Mapping[str, tuple[Check, ...]] = {}
+    spill: Spill | None = None
 
     @property
     def holds(self) -> bool:
@@ -132,7 +137,7 @@ def _compared(case: CaseSpec, scenario: Scenario | None, sheet: Sheet) -> Sheet:
     if case.limits.slack == "allowed" and {"stretch_pipe", "was_part_full"} & sheet.keys():
         notes = (note for note in sheet.notes if note.code != "large_cavity")
         sheet.notes = [replace(note, warning=False) if note.code == "slack_line" else note for note in notes]
-    if (overlay := overlay_of(case)) and not (scenario and scenario.initial):
+    if (overlay := overlay_of(case)) and not (scenario and (scenario.initial or scenario.out_of_service)):
         sheet.notes[:0] = disagreement(overlay, steady_state(model_of(case), scenario))
     return sheet
 
@@ -141,8 +146,8 @@ def steady_sheet(case: CaseSpec, scenario: Scenario | None = None, *, as_if_full
     """In normal running, or in the state from which a scenario starts. Searches steer by the state `as_if_full`."""
     model = model_of(case)
     with located(case):
-        state = steady_state(model, scenario)
-        return _compared(case, scenario, steady_sheet_of(model, (as_if_full and state.if_full) or state))
+        state, shown = steady_state(model, scenario), in_service(model, scenario)[0] if scenario else model
+        return _compared(case, scenario, steady_sheet_of(shown, (as_if_full and state.if_full) or state))
 
 
 def steady_result(case: CaseSpec, scenario: Scenario | None = None, *, as_if_full: bool = False) -> xr.Dataset:

@@ -94,7 +94,7 @@ def _of_accident(model: Model, accident: Accident) -> Hazard:
         question = f"give the `speed` of {who(without_speed(model, pumps))}" * is_guessed
         return Hazard(name, kind, station_name(model, pumps), tuple((each,) for each in trips), question, pumps)
     shuts = kind == "closure"
-    way, given = partial(failure_of, device, shuts), given_stroke(model, device, shuts)
+    way, given = partial(failure_of, model, device, shuts), given_stroke(model, device, shuts)
     question = f"give the `stroke_time` of {device}" * is_guessed
     is_fixed = given and device in regulating_valves(model)  # it fails at its own speed, and nobody operates it
     ends = ((scenario,),) if is_fixed else _strokes(way, given, guessed_strokes(model, device))

@@ -9,6 +9,7 @@ from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.accidents import (
     BEGIN,
     POWER_FAILURE,
+    given_stroke,
     regulating_valves,
     running_pumps,
     station_name,
@@ -133,10 +134,11 @@ def _of_closure(model: Model, closure: Hazard, blackout: Hazard | None) -> Itera
     if valve not in regulating_valves(model):
         ends = []
         for shut in closures:
-            move = {"device": valve, "over": shut.events[0].over}
+            stroke = shut.events[0].over or given_stroke(model, valve, shuts=True) or 0.0
+            move = {"device": valve, "over": stroke}
             orders = ({"at": BEGIN, "action": "close"} | move,)
             then = ({"at": 0.0, "action": "open", "to": model.behaviours[valve].setting} | move,)
-            ends.append(Pair(shut, orders, then, "it opens again as quickly", shut.events[0].over or 0.0))
+            ends.append(Pair(shut, orders, then, "it opens again as quickly", stroke))
         yield _sequel(f"reopen_{valve}", "reopening", valve, ends, "", closure)
 
 

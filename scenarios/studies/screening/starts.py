@@ -61,7 +61,7 @@ def one_by_one(model: Model, scenario: Scenario) -> list[Keys]:
     """Its events in the order of time, with one for each member of a station."""
     events = []
     for event in scenario.events:
-        keys = {key: value for key, value in given_keys(event).items() if key != "stagger"}
+        keys = {key: value for key, value in given_keys(event).items() if key != "stagger" and value is not None}
         members = (event.device,) if sets_value(event) else model.groups.get(event.device, (event.device,))
         events += [keys | {"device": name, "at": event.at + at * event.stagger} for at, name in enumerate(members)]
     return sorted(events, key=lambda each: each["at"])
