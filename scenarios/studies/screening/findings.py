@@ -72,6 +72,11 @@ class Finding:
         return verdict_on(self.worst.trial)
 
     @property
+    def is_simulated(self) -> bool:
+        """Not if the solver failed, or if the line is slack at the start."""
+        return all(each.sheet and each.sheet.is_transient for each in self.tests)
+
+    @property
     def holds(self) -> bool:
         return self.verdict == "holds"
 

@@ -95,7 +95,7 @@ class Review:
 
     def _taken_sequels(self) -> list[Sequel]:
         """Where a part of one fails alone, only a restart is worth searching. Of many, those after the worst events."""
-        possible = [each for each in self._sequels if all(self.findings[name].worst.sheet for name in each.parts)]
+        possible = [each for each in self._sequels if all(self.findings[name].is_simulated for name in each.parts)]
         possible.sort(key=lambda each: rank_of(self.findings[each.parts[0]].worst))
         sound = [each for each in possible if all(self.findings[name].holds for name in each.parts)]
         taken = [each for each in possible if each.kind == RESTART]

@@ -97,11 +97,16 @@ def test_a_stroke_that_is_not_given_is_tried_at_both_ends(maop, verdict, tmp_pat
 
 
 def test_a_slower_stroke_is_tried_too():
-    """The closure trips the pump, and the slower it is, the less it checks the column that then comes back."""
-    case = with_valve(rising_main(), 60).updated({"controls": {"stop": STOP}, "screening.restart_wait": "latched"})
-    closures = ([{"at": 1, "device": "valve", "action": "close", "over": over}] for over in (60, 240))
-    quick, slow = (float(case.simulate(surgeline.Scenario(events=each)).pressure_max.max()) for each in closures)
-    assert quick + 0.1e5 < slow < by_name(surgeline.screen(case))["shut_valve"].highest + 0.03e5
+    """The closure trips the pump, and only a quick one holds the pressure up against that."""
+    case = with_valve(rising_main(40e5), 8).updated({"controls": {"stop": STOP}, "screening.restart_wait": "latched"})
+    closures = ([{"at": 1, "device": "valve", "action": "close", "over": over}] for over in (8, 64))
+    quick, slow = (float(case.simulate(surgeline.Scenario(events=each)).pressure_min.min()) for each in closures)
+    assert by_name(surgeline.screen(case))["shut_valve"].lowest - 0.05e5 < slow < quick - 0.3e5
+
+
+def test_a_line_that_is_slack_in_normal_running_is_broken():
+    summit = {"pipes.main.length": None, "pipes.main.route": [[0, 0], [3000, 80], [3600, 20]]}
+    assert surgeline.screen(rising_main(20e5).updated(summit)).verdict == "broken"
 
 
 def test_a_demand_stops():
