@@ -18,16 +18,18 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.display import display
 from scenarios.declare.line.line import stations_of
 from scenarios.evaluation.limits import Check
-from scenarios.evaluation.next_run import FULL, ROUGH
+from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
 from scenarios.studies.placement.moves.count import SteadyCount, is_hopeless, with_more
 from scenarios.studies.placement.moves.positions import rounded
 from scenarios.studies.placement.moves.settings import (
     LOW,
     first_cure,
     keep_full,
+    lifted,
     megapascals,
     needed_only,
     with_measures,
+    with_settings,
 )
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.moves.timing import retimed
@@ -182,24 +184,39 @@ def _installing(plan: Plan, node: str, key: str, device: dict[str, Any]) -> list
 _Devices = Callable[[float, float, float], Iterable[dict[str, Any]]]  # from a side's pressure, its rating and the flow
 
 
-def _with_devices(bare: Found, key: str, limits: Container[str], devices: _Devices) -> tuple[Found, dict[str, Any]]:
-    """One device after another, beside the worst failure, for as long as that gains anything. Gives them by node."""
+def _with_devices(
+    bare: Found,
+    key: str,
+    limits: Container[str],
+    devices: _Devices,
+    settle: Callable[[Found], Found] = lambda each: each,
+) -> tuple[Found, dict[str, Any]]:
+    """One device after another, beside the worst failure, for as long as that gains anything. Gives them by node.
+
+    `settle` mends what a device leaves for the settings to cure.
+    """
     model, flow = model_of(bare.design.case()), delivered(bare.design.case())
     found, added, ratings = bare, dict[str, Any](), node_ratings(model.network).maop
-    while not found.holds and (worst := found.worst):
-        if worst.scenario is None or worst.check.final or worst.check.limit not in limits:
+    while curable := [
+        (load, each) for limit, (load, each) in found.broken.items() if limit in limits and load.scenario
+    ]:
+        load, worst = min(curable, key=lambda each: each[1].margin)
+        if worst.check.final and key != "relief":
             break
         nodes = [node for node in _beside(found.design, worst.check) if node not in added]
         made = [devices(steady_state(model).pressure(node), ratings.get(node, 0.0), flow) for node in nodes]
         ranks = (zip(nodes, each, strict=True) for each in itertools.zip_longest(*made))  # the smallest first
         options = [_installing(found.design, node, key, device) for rank in ranks for node, device in rank if device]
-        better = first_cure(found, found.binding, options)
-        if better is None:
+        if (better := first_cure(found, load, options)) is None:
             break
-        found, now = better, model_of(better.design.case()).devices
-        added = {ends(device)["at"]: device for name, device in now.items() if name not in model.devices}
-    if found.holds and not found.at(FULL).holds:  # the rough runs have misled
-        return _with_devices(bare.at(FULL), key, limits, devices)
+        found = better if better.broken.keys() & _HIGH else settle(better)
+        now = model_of(found.design.case()).devices
+        added = {
+            ends(each)["at"]: each for name, each in now.items() if name not in model.devices and name.endswith(key)
+        }
+    found = settle(found) if added else found
+    if found.holds and found.rigour == ROUGH and not found.at(SEARCH).holds:  # the rough runs have misled
+        return _with_devices(bare.at(SEARCH), key, limits, devices, settle)
     return found, added
 
 
@@ -217,13 +234,15 @@ def _relieved(found: Found) -> Iterator[Remedy]:
             full_lift = as_typed(1.05 * pressure, shown.pressure, 3)
             yield keys | {"set_pressure": pressure, "full_lift_pressure": full_lift, "kv": kv}
 
-    found, added = _with_devices(found, "relief", _HIGH, valves)
+    found, added = _with_devices(lifted(found), "relief", _HIGH, valves, with_settings)
     items: list[Figures] = []
     for node, each in added.items():
         kv, tank = Figure(each.kv, form="g"), Figure(each.tank_volume, "m³", "g")
         items.append({"node": node, "pressure": megapascals(each.set_pressure), "kv": kv, "tank": tank})
     words, figures = listing("at {node} (set at {pressure}, with a Kv of {kv} and a tank of {tank})", items)
-    yield Remedy(worded("relief_valve", f"A relief valve {words}.", **figures), {"relief_valve": len(added)}, found)
+    if added:
+        note = worded("relief_valve", f"A relief valve {words}.", **figures)
+        yield Remedy(note, {"relief_valve": len(added)}, found)
 
 
 def _damped(found: Found) -> Iterator[Remedy]:

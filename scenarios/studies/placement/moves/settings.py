@@ -12,6 +12,7 @@ from network.notes import Figure
 from scenarios.declare.assembly import model_of
 from scenarios.declare.line.line import reducing_stations_of, route_ends, stations_of
 from scenarios.evaluation.limits import Check
+from scenarios.evaluation.trial import Rated
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow
 from scenarios.studies.placement.moves.safeguards import guarded, pruned
 from scenarios.studies.placement.plan import Found, Plan
@@ -67,10 +68,16 @@ def _summit_margin(plan: Plan, check: Check, least: float = 0.0, more: float = 0
     return [Measure(worded("summit_margin", wording, valve=valve or "The delivery", margin=figure), changes)]
 
 
+def _lowest(found: Found, load: Load) -> Rated | None:
+    """The worst check of a lower limit that this load breaks."""
+    low = (each for each in found.trials[load].checks if each.check.limit in LOW and each.margin < 0)
+    return min(low, key=lambda each: each.margin, default=None)
+
+
 def _back_pressure(found: Found, load: Load) -> Options:
     """It may cost flow, which only a throughput can keep in bounds."""
-    problem, worst = found.design.problem, found.trials[load].worst
-    if not problem.line.throughput or worst is None:
+    problem, worst = found.design.problem, _lowest(found, load)
+    if not problem.line.throughput:
         return
     full = keep_full(problem) if load.scenario else _kept_full(found)
     plan = replace(found.design, problem=problem.adding(*full))
@@ -80,7 +87,7 @@ def _back_pressure(found: Found, load: Load) -> Options:
             check = found.broken[limit][1].check
             raised = _summit_margin(plan, check, least=check.allowed + problem.base.atmosphere + _OVER_LIMIT)
             yield raised and full + raised
-    elif worst.check.limit in LOW and (problem.line.outlet.control or problem.base.limits.slack == "forbidden"):
+    elif worst and (problem.line.outlet.control or problem.base.limits.slack == "forbidden"):
         model = model_of(found.design.case(load.condition))
         steady = steady_state(model)
         fall = max(steady.conduits[name].impedance * steady.flow(name) for name in model.line_pipes)
@@ -243,6 +250,27 @@ def with_settings(found: Found) -> Found:
         if found.holds or found is before or not problem.is_transient:
             break
         found = climbed(found, 1)
+    return found
+
+
+def _lack(found: Found) -> float:
+    """The shortfall against the lower limits alone."""
+    return -sum(min(margin, 0.0) for (_, key), margin in found.margins.items() if key[0] in LOW)  # type: ignore[index]
+
+
+def lifted(found: Found) -> Found:
+    """With the back pressure that the lower limits need, whatever that does to the surges. Relief can cure those."""
+    for _ in range(_ROUNDS * len(found.design.problem.reducing) + _ROUNDS):
+        lows = {load: low for load in found.failing if load.scenario and (low := _lowest(found, load))}
+        if not (lows and found.design.problem.base.placement.settings):
+            break
+        load = min(lows, key=lambda each: lows[each].margin)
+        tried = (with_measures(found, each, [load]) for each in _back_pressure(found, load) if each)
+        flowing = [each for each in tried if all(other.scenario for other in each.failing)]
+        best = min(flowing, key=lambda each: round(_lack(each), 2), default=None)
+        if best is None or _lack(whole := best.at(found.rigour)) >= _lack(found):
+            break
+        found = whole
     return found
 
 

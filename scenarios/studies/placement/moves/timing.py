@@ -6,10 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from scenarios.evaluation.next_run import ROUGH
+from scenarios.studies.placement.moves.safeguards import guarded
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.procedure.manoeuvre import Pace, run_up_time
 from scenarios.studies.placement.procedure.standard import SHUTDOWN, START_UP, Timing, is_start, is_stop
 from scenarios.studies.search.designs import TIE, Evaluator, Load, best_of
+from transient.logic.controls import Interlock
 
 _RAMPS = (1, 2, 4, 8, 16)  # round trips of a wave in the longest section
 _LAGS = (1.0, 0.5, 0.0, 1.5)  # of the time that each stretch takes to pack
@@ -119,5 +121,7 @@ def retimed(found: Found) -> Found:
     """Position and procedure trade against each other, so another timing may suit a layout that fails."""
     if not found.design.timing or not any(is_start(name) or is_stop(name) for name, _ in found.failing if name):
         return found
-    other = found.other(timed(found.runs, found.design))
+    # A trip would hide what a start does. It is set anew for the new times.
+    kept = tuple(each for each in found.design.safeguards if isinstance(each.control, Interlock))
+    other = guarded(found.other(timed(found.runs, replace(found.design, safeguards=kept))))
     return other if other.shortfall < found.shortfall else found

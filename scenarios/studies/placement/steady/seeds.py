@@ -56,6 +56,8 @@ class Unthrottled:
         bare["line", "valves"] = valves | {name: {"at": at, "loss_coefficient": 0} for name, at in regulating.items()}
         bare |= {("line", "outlet"): {"pressure": case.line.outlet.pressure}, ("line", "reducing_stations"): {}}
         bare |= {("controls",): {}, ("scenarios",): {}, ("path",): ()}
+        idle = model_of(case).protections  # they take no steady flow, and may stand beside a valve that is gone
+        bare["devices",] = {name: each for name, each in case.devices.items() if name not in idle}
         self.case, self.solve = case.updated(bare), cache(self._solve)
 
     def _solve(self, extra: float) -> tuple[float, PressureProfile]:
