@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scenarios.declare.case import CaseSpec
-from scenarios.declare.conditions import under_conditions
+from scenarios.declare.conditions import BASE, under_conditions
 from scenarios.evaluation.evaluate import Progress, steady_sheet
 from scenarios.evaluation.run import RunResults, run_case
 from scenarios.evaluation.trial import pressure_scale
@@ -108,5 +108,8 @@ def screen_case(case: CaseSpec, pool: Executor, progress: Progress | None) -> Sc
         for each in events
         if each.kind == RESTART
     }
-    left_out = list(dict.fromkeys(line for review in reviews.values() for line in review.left_out))
+    left_out = list(usual := reviews[BASE].left_out)
+    left_out += [
+        f"under {name}, {line}" for name, each in reviews.items() for line in each.left_out if line not in usual
+    ]
     return ScreeningFindings(events, failures, least, restarts, left_out, run)

@@ -176,17 +176,21 @@ class Search:
         self.tried |= {} if build else found
         return [found[wait] for wait in sorted(found)]
 
-    def _is_slim(self, moments: Iterable[Tested]) -> bool:
-        """Whether the second event takes a margin so near to nothing that the grid could decide the worst moment."""
-        least = {key: min(values) for key, values in self._in_reach(moments).items() if key not in (HIGHEST, LOWEST)}
-        taken = [each for key, each in least.items() if each < self._alone.get(key, math.inf) - SLIGHT]
-        return abs(min(taken, default=math.inf)) < SLIM
+    def _taken(self, moments: Iterable[Tested]) -> Scores:
+        """The least margin of each limit that the second event presses harder than the first does alone."""
+        scores = [scores_of(each.trial, self._trials.scale) for each in moments]
+        least = {key: min(each.get(key, math.inf) for each in scores) for key in dict.fromkeys(chain(*scores))}
+        limits = (key for key in least if key not in (HIGHEST, LOWEST))
+        return {key: least[key] for key in limits if least[key] < self._alone.get(key, math.inf) - SLIGHT}
 
-    def _pressing_build(self, scenario: Scenario) -> Build:
-        """The one that leaves the least margin, if that is narrow."""
-        checks = own_checks(self._trials.worst_builds(scenario).checks)
-        pressed = min(checks, key=lambda each: each.margin, default=None)
-        return pressed.check.build if pressed and 0 <= pressed.margin < NEAR else ()
+    def _pressing_build(self, scenario: Scenario, taken: Scores) -> Build:
+        """The one that leaves the least of these margins, if another moment could use that up."""
+        checks = self._trials.worst_builds(scenario).checks if taken else ()
+        for _, check, margin in sorted(own_checks(checks), key=lambda each: each.margin):
+            added = self._alone.get(check.limit, math.inf) - taken.get(check.limit, math.inf)
+            if check.limit in taken and check.build and 0 <= margin < min(added + SLIM, NEAR):
+                return check.build
+        return ()
 
     def worst(self, soonest: float, stops: bool = False) -> list[Tested]:
         """The worst moments from this wait on, with their whole verdicts. With `stops`, any unsafe one will do.
@@ -195,12 +199,12 @@ class Search:
         """
         trials, soonest = self._trials, max(soonest, self._pair.soonest)
         moments = self._moments(soonest, stops)
-        if self._is_slim(moments):
+        if abs(min(self._taken(moments).values(), default=math.inf)) < SLIM:
             moments = self._moments(soonest, stops, finely=True)
         if stops and (unsafe := [each for each in moments if not each.trial.holds]):
             return unsafe[-1:]
         chosen = worst_among(moments, trials.scale, self._in_reach(moments))
-        if chosen[0].trial.holds and (build := self._pressing_build(chosen[0].scenario)):
+        if chosen[0].trial.holds and (build := self._pressing_build(chosen[0].scenario, self._taken(moments))):
             others = self._moments(soonest, stops, build)
             chosen += worst_among(others, trials.scale, ())
         by_wait = {each.wait: each.scenario for each in chosen}

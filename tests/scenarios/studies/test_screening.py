@@ -97,11 +97,13 @@ def test_a_stroke_that_is_not_given_is_tried_at_both_ends(maop, verdict, tmp_pat
 
 
 def test_a_slower_stroke_is_tried_too():
-    """The closure trips the pump, and only a quick one holds the pressure up against that."""
-    case = with_valve(rising_main(40e5), 8).updated({"controls": {"stop": STOP}, "screening.restart_wait": "latched"})
-    closures = ([{"at": 1, "device": "valve", "action": "close", "over": over}] for over in (8, 64))
-    quick, slow = (float(case.simulate(surgeline.Scenario(events=each)).pressure_min.min()) for each in closures)
-    assert by_name(surgeline.screen(case))["shut_valve"].lowest - 0.05e5 < slow < quick - 0.3e5
+    """The closure trips the pump, and only a quick one keeps the summit before the valve from draining."""
+    summit = {"pipes.main.length": None, "pipes.main.route": [[0, 0], [3300, 40], [3600, 20]], "nodes.tank.head": 21}
+    case = with_valve(rising_main(40e5), 6).updated(summit | {"devices.valve.kv": 280, "controls": {"stop": STOP}})
+    quick = case.simulate(surgeline.Scenario(events=[{"at": 1, "device": "valve", "action": "close"}]))
+    assert all(check.holds for check in case.check(quick))
+    found = surgeline.screen(case.updated({"screening": {"leave_out": ["pump"]}}))
+    assert (found.verdict, found.events[0].name, found.events[0].check.limit) == ("broken", "shut_valve", "vapour")
 
 
 def test_a_line_that_is_slack_in_normal_running_is_broken():
@@ -309,3 +311,12 @@ def test_a_run_says_what_it_covers_and_what_it_leaves_out(tmp_path):
     assert "1 scenario. It leaves out a start of pump" in (tmp_path / "report.html").read_text(encoding="utf-8")
     latched = case.updated({"screening": {"restart_wait": "latched", "leave_out": ["valve"]}})
     assert list(latched.run(steady_only=True).summary()["coverage"]["leaves_out"]) == ["trip", "start"]
+
+
+def test_a_late_restart_is_timed_in_the_build_that_presses_it():
+    """After many periods, a wave that is a little faster has its crest where the usual one has a trough."""
+    rules = {"screening": {"start_time": 2, "restart_wait": 150, "leave_out": ["start_pump"]}}
+    case = rising_main(10.5e5).updated(rules | {"tolerances": {"wave_speed": "4 %"}})
+    fastest = case.updated({"tolerances": "none", "pipes.main.wave_speed": 1040})
+    found, worst = (by_name(surgeline.screen(each))["restart_pump"] for each in (case, fastest))
+    assert found.highest == pytest.approx(worst.highest, abs=0.03e5)
