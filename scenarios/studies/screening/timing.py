@@ -14,7 +14,7 @@ import numpy as np
 from network.errors import InputError, SolverError
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
-from scenarios.evaluation.builds.as_built import as_built
+from scenarios.evaluation.builds.as_built import as_built, uncertain_in
 from scenarios.evaluation.evaluate import transient_result
 from scenarios.evaluation.limits import Build
 from scenarios.evaluation.train import at_position
@@ -183,14 +183,21 @@ class Search:
         limits = (key for key in least if key not in (HIGHEST, LOWEST))
         return {key: least[key] for key in limits if least[key] < self._alone.get(key, math.inf) - SLIGHT}
 
-    def _pressing_build(self, scenario: Scenario, taken: Scores) -> Build:
-        """The one that leaves the least of these margins, if another moment could use that up."""
-        checks = self._trials.worst_builds(scenario).checks if taken else ()
+    def _pressing_builds(self, scenario: Scenario, taken: Scores) -> list[Build]:
+        """The one that leaves the least of these margins, if another moment could use that up.
+
+        A wave speed moves the crests away from this moment, and so looks harmless at it. Both its ends are taken.
+        """
+        figures = uncertain_in(self._trials.case, [scenario])
+        checks = self._trials.worst_builds(scenario).checks if taken and figures else ()
+        speeds = [each for each in figures if each.kind.endswith("wave_speed")]
         for _, check, margin in sorted(own_checks(checks), key=lambda each: each.margin):
             added = self._alone.get(check.limit, math.inf) - taken.get(check.limit, math.inf)
-            if check.limit in taken and check.build and 0 <= margin < min(added + SLIM, NEAR):
-                return check.build
-        return ()
+            if check.limit in taken and 0 <= margin < min(added + SLIM, NEAR):
+                ends = (dict(check.build) | {each.name: each.ends[end] for each in speeds} for end in (0, 1))
+                builds = (tuple((each.name, end[each.name]) for each in figures if end.get(each.name)) for end in ends)
+                return list(filter(None, dict.fromkeys(builds)))
+        return []
 
     def worst(self, soonest: float, stops: bool = False) -> list[Tested]:
         """The worst moments from this wait on, with their whole verdicts. With `stops`, any unsafe one will do.
@@ -204,9 +211,8 @@ class Search:
         if stops and (unsafe := [each for each in moments if not each.trial.holds]):
             return unsafe[-1:]
         chosen = worst_among(moments, trials.scale, self._in_reach(moments))
-        if chosen[0].trial.holds and (build := self._pressing_build(chosen[0].scenario, self._taken(moments))):
-            others = self._moments(soonest, stops, build)
-            chosen += worst_among(others, trials.scale, ())
+        for build in self._pressing_builds(chosen[0].scenario, self._taken(moments)):
+            chosen += worst_among(self._moments(soonest, stops, build), trials.scale, ())
         by_wait = {each.wait: each.scenario for each in chosen}
         tests = trials.whole(list(by_wait.values()))
         return [each._replace(wait=wait) for wait, each in zip(by_wait, tests, strict=True)]

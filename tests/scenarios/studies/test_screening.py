@@ -313,10 +313,11 @@ def test_a_run_says_what_it_covers_and_what_it_leaves_out(tmp_path):
     assert list(latched.run(steady_only=True).summary()["coverage"]["leaves_out"]) == ["trip", "start"]
 
 
-def test_a_late_restart_is_timed_in_the_build_that_presses_it():
-    """After many periods, a wave that is a little faster has its crest where the usual one has a trough."""
-    rules = {"screening": {"start_time": 2, "restart_wait": 150, "leave_out": ["start_pump"]}}
-    case = rising_main(10.5e5).updated(rules | {"tolerances": {"wave_speed": "4 %"}})
-    fastest = case.updated({"tolerances": "none", "pipes.main.wave_speed": 1040})
-    found, worst = (by_name(surgeline.screen(each))["restart_pump"] for each in (case, fastest))
-    assert found.highest == pytest.approx(worst.highest, abs=0.03e5)
+@pytest.mark.slow
+def test_a_late_restart_is_timed_for_each_end_of_a_wave_speeds_tolerance():
+    """A slower wave has faded less by then, and has its crest at a moment that is harmless with the usual one."""
+    case = rising_main(10.11e5, screening={"start_time": 2, "restart_wait": 100, "leave_out": ["start_pump"]})
+    assert max(map(highest_after, np.arange(100, 116, 1.0))) < 1.1 * 10.11e5
+    found = surgeline.screen(case.updated({"tolerances": {"wave_speed": "8 %"}}))
+    slower = case.updated({"pipes.main.wave_speed": 920}).simulate(found.events[0].scenario)
+    assert found.verdict == "broken" and slower.pressure_max.max() > 1.1 * 10.11e5
