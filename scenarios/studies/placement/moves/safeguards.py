@@ -207,9 +207,9 @@ def _without_idle_shut_offs(found: Found) -> Found:
 
 def pruned(found: Found) -> Found:
     """Until all that is left is needed. One may have been needed only against the effects of another."""
-    while (fewer := _thinned(found)) is not found:
+    while found.holds and (fewer := _thinned(found)) is not found:
         found = fewer
-    return _without_idle_shut_offs(found)
+    return _without_idle_shut_offs(found) if found.holds else found
 
 
 def _thinned(found: Found) -> Found:

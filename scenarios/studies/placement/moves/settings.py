@@ -281,4 +281,4 @@ def needed_only(found: Found) -> Found:
         without = replace(problem, measures=tuple(each for each in problem.measures if each is not setting))
         if (tried := found.other(replace(found.design, problem=without), floor=0.0)).holds:
             found = tried
-    return pruned(found) if found.holds else found
+    return pruned(found)

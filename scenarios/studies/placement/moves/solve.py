@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scenarios.evaluation.next_run import FINE, FULL, ROUGH, SEARCH, Rigour
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow, relocated, rounded
-from scenarios.studies.placement.moves.safeguards import guarded
+from scenarios.studies.placement.moves.safeguards import guarded, pruned
 from scenarios.studies.placement.moves.settings import needed_only, with_settings
 from scenarios.studies.placement.moves.sizes import sized, with_room
 from scenarios.studies.placement.moves.timing import retimed, timed
@@ -49,7 +49,7 @@ def confirmed(found: Found) -> Found:
         if verdict.holds or (max(found.margin, verdict.margin) < -NEAR_MISS and not found.failure):
             return verdict
         found = _nudged(_nudged(found.at(rigour)))
-        found = found if rigour == FULL else _restarted(with_settings(retimed(found)))
+        found = pruned(found) if rigour == FULL else needed_only(_restarted(with_settings(retimed(found))))
     return rounded(found)
 
 
