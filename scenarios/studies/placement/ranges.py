@@ -254,6 +254,8 @@ def _surveyed(runs: Evaluator, job: tuple[Found, str, int]) -> tuple[RangeEnd | 
         if name not in problem.fixed:
             raise
         return RangeEnd(walk.here, "fixed"), {}
+    # Beyond the end, a place that seems to hold has had only some of its trials.
+    walk.curve = {at: each for at, each in walk.curve.items() if each < 0 or side * (at - end.chainage) <= 0}
     if end.check and name in problem.movable:
         walk.plot([end.chainage + (end.chainage - walk.here) / 3], [Load(end.scenario, end.condition or BASE)])
     return end, walk.curve

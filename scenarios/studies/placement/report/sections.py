@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from scenarios.declare.display import duration_text
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Block, Bullets, Chart, Heading, Paragraph, Plot, ReportSection, ReportTable
 from scenarios.report.sections.cells import capital
@@ -78,11 +77,10 @@ def _procedure(answer: PlacementFindings, run: RunResults) -> ReportSection:
             [
                 name,
                 each.description or "; ".join(f"{e.device}: {shown.line(action_note(e))}" for e in each.events),
-                duration_text(each.duration),
             ]
             for name, each in scenarios.items()
         ]
-        blocks += [Paragraph(text), ReportTable(["Scenario", "What happens", "Duration (s)"], rows, align="<<>")]
+        blocks += [Paragraph(text), ReportTable(["Scenario", "What happens"], rows, align="<")]
         if answer.plan.timing:
             blocks.append(Bullets([words.drive(answer), *map(shown.line, answer.problem.notes("equipment"))]))
         if answer.reduced_flows:
