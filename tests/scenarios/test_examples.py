@@ -190,3 +190,11 @@ def test_the_tutorial_prints_what_it_shows(tutorial_folder, capsys):
     assert (tutorial_folder / "envelope.png").is_file()
     assert (tutorial_folder / "protected" / "report.html").is_file()
     assert surgeline.load("protected.yaml").run().holds
+
+
+@pytest.mark.slow
+def test_the_transfer_main_is_mended_as_its_tutorial_says(tmp_path, monkeypatch, capsys):
+    first, last, critical = script_output("transfer_main", tmp_path, monkeypatch, capsys).splitlines()
+    assert "the worst is shut_inlet_valve" in first and "before a restart is 100 s" in first
+    assert last.startswith("Every limit holds. Of 8 events")
+    assert critical == "stop is critical against shut_inlet_valve"

@@ -1,6 +1,6 @@
 """The screening's part of the report: the ranked events, their envelope, the restarts and the failed protections."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import cycle
 
@@ -25,12 +25,12 @@ from scenarios.report.sections.cells import NOTHING, capital
 from scenarios.report.sections.steady import path_note
 from scenarios.report.verdict import shown_for, title_of
 from scenarios.studies.screening import words
-from scenarios.studies.screening.findings import nearest_limit
 from scenarios.studies.screening.hazards import rules_of
 from scenarios.studies.screening.study import ScreeningFindings
 from scenarios.studies.screening.trials import Tested, own_checks
 
 _MOST_COLUMNS, _MOST_RESTARTS = 5, 2
+_VISIBLE = 1e3  # Pa
 
 
 def overall_envelope(found: ScreeningFindings) -> Path | None:
@@ -65,29 +65,38 @@ def _events(found: ScreeningFindings) -> ReportSection:
     return ReportSection("Events", [*blocks, Paragraph(text)])
 
 
-def draw_restart(found: ScreeningFindings, tests: Sequence[Tested], ax: Canvas) -> None:
-    """The margin of each limit on pressure that the wait moves."""
-    change, curves = shown_for(found.run).for_change("Pa"), dict[str, dict[float, float]]()
+def _moving_margins(tests: Sequence[Tested]) -> dict[str, dict[float, float]]:
+    """By the wait, of the limits on pressure that it moves. One that is far off would flatten the rest."""
+    curves: dict[str, dict[float, float]] = {}
     for test in sorted(tests, key=lambda each: each.wait or 0.0):
         for check in (each.check for each in own_checks(test.trial.checks) if each.check.units == "Pa"):
-            curves.setdefault(check.limit, {})[test.wait or 0.0] = change.of(check.margin)
-    ranges = {limit: max(each.values()) - min(each.values()) for limit, each in curves.items()}
-    moved = [limit for limit in curves if ranges[limit] >= max(ranges.values()) / 20]
-    for limit, colour in zip(moved, cycle(colours.SERIES)):
-        ax.plot(*zip(*curves[limit].items(), strict=True), ".-", color=colour, linewidth=0.6, label=title_of(limit))
+            curves.setdefault(check.limit, {})[test.wait or 0.0] = check.margin
+    ranges = {limit: (min(each.values()), max(each.values())) for limit, each in curves.items()}
+    moving = {limit: (least, most) for limit, (least, most) in ranges.items() if most - least > _VISIBLE}
+    reach = min((least + 10 * (most - least) for least, most in moving.values()), default=0.0)
+    return {limit: curves[limit] for limit, (least, _) in moving.items() if least < reach}
+
+
+def _draw_restart(found: ScreeningFindings, curves: Mapping[str, Mapping[float, float]], ax: Canvas) -> None:
+    change = shown_for(found.run).for_change("Pa")
+    for (limit, curve), colour in zip(curves.items(), cycle(colours.SERIES)):
+        margins = list(map(change.of, curve.values()))
+        ax.plot(list(curve), margins, ".-", color=colour, linewidth=0.6, label=title_of(limit))
     ax.axhline(0.0, color=colours.LIMIT, linestyle="--", linewidth=1.0, label="Limit")
     if found.least_safe_wait:
         ax.axvline(found.least_safe_wait, color=colours.INK, linestyle=":", linewidth=1.0, label="Least safe wait")
     ax.set_xscale("symlog", linthresh=1.0, linscale=0.3)
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.set_xlim(left=min(each.wait or 0.0 for each in tests))
+    waits = [wait for each in curves.values() for wait in each]
+    ticks = [each for each in (0, *(n * 10**power for power in range(5) for n in (1, 2, 5))) if each <= max(waits)]
+    ax.set_xticks(ticks, list(map(str, ticks)))
+    ax.set_xlim(min(waits), max(waits))
     style.finish(ax, "Wait from the trip to the restart (s)", style.titled("margin", change))
 
 
 def _restarts(found: ScreeningFindings) -> ReportSection:
-    caption = "{}: the margins at the moments that were tried, from rough runs. They swing between the points too."
-    solved = {name: tests for name, tests in found.restarts.items() if any(nearest_limit(each.trial) for each in tests)}
-    plots = [Plot(partial(draw_restart, found, tests), caption.format(name)) for name, tests in solved.items()]
+    caption = "{}: the margins at the moments that the search tried. They swing between the points too."
+    curves = {name: _moving_margins(tests) for name, tests in found.restarts.items()}
+    plots = [Plot(partial(_draw_restart, found, each), caption.format(name)) for name, each in curves.items() if each]
     return ReportSection("Restarts", plots[:_MOST_RESTARTS])
 
 

@@ -2,7 +2,7 @@
 
 from scenarios.declare.conditions import BASE
 from scenarios.evaluation.builds.uncertain import who
-from scenarios.evaluation.limits import WORST_FIRST, Verdict
+from scenarios.evaluation.limits import AT_LIMIT, WORST_FIRST, Verdict
 from scenarios.report import verdict as told
 from scenarios.report.blocks import Judged, ReportTable, Row
 from scenarios.report.sections.cells import NOTHING, capital, counted_as
@@ -87,7 +87,8 @@ def margin_cell(found: ScreeningFindings, finding: Finding) -> tuple[str, Judged
     if (nearest := nearest_limit(finding.worst.trial)) is None:
         return NOTHING, Judged("not solved", False)
     check = nearest.check
-    margin = told.margin_text(check.margin, check.units, check.verdict, told.shown_for(found.run))
+    is_used_up = not check.holds and check.margin < AT_LIMIT * abs(check.allowed)
+    margin = told.margin_text(check.margin, check.units, "broken" if is_used_up else "holds", told.shown_for(found.run))
     return told.title_of(check.limit), Judged("acts" if check.limit == "protection" else margin, finding.holds)
 
 
