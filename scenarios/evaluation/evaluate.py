@@ -32,7 +32,7 @@ from scenarios.evaluation.limits import (
     verdict_of,
     worst_of,
 )
-from scenarios.evaluation.next_run import FULL, ROUGH, SHOWN, Rigour
+from scenarios.evaluation.next_run import COARSE, FULL, SHOWN, Rigour
 from scenarios.evaluation.pulsation import sustained_checks
 from scenarios.evaluation.spill import Spill
 from scenarios.evaluation.standstill import add_standstill
@@ -49,7 +49,6 @@ from transient.start import steady_state
 
 Progress = Callable[[str, float], None]  # told a label and the fraction done
 
-_ALL_POSITIONS = ROUGH._replace(as_given=False, ends_at_breach=False)
 _ORIGIN = "surgeline_origin"
 _SPILL: ContextVar[Path | None] = ContextVar("spill", default=None)
 
@@ -263,7 +262,7 @@ def _along_the_way(
     rigour: Rigour,
 ) -> dict[TrainPosition, Judged]:
     """Every position gets a rough run. For a verdict, the worst for each limit gets a full one, as do all in doubt."""
-    found = {position: judged_at(position, _ALL_POSITIONS if rigour.measures else rigour) for position in positions}
+    found = {position: judged_at(position, COARSE if rigour.measures else rigour) for position in positions}
     done, doubt = set[TrainPosition](), dict[tuple[str, str], float]()  # the most that a full run took off a margin
     while rigour.measures:
         wanted = {check.position for check in _of_train(case, found).checks if check.position}

@@ -52,6 +52,7 @@ class Rigour(NamedTuple):
 
 
 ROUGH = Rigour(as_given=True, follows=True, resolves=False, ends_at_breach=True)  # to steer by
+COARSE = ROUGH._replace(as_given=False, ends_at_breach=False)  # to choose what is worth a finer run
 SEARCH = Rigour(as_given=True, follows=True, resolves=True, ends_at_breach=True)  # to tell what holds
 FINE = SEARCH._replace(as_given=False)  # the same, where a coarse `time_step` must hide nothing
 FULL = Rigour(as_given=False, follows=True, resolves=True, measures=True)  # the verdict

@@ -17,13 +17,15 @@ from scenarios.evaluation.builds.uncertain import Uncertain, in_a_list, who
 from scenarios.evaluation.builds.worst_case import Levels, Margins, WorstCase
 from scenarios.evaluation.evaluate import Judged
 from scenarios.evaluation.limits import Build, Check, by_limit, in_doubt, key_of, remarked, worst_of
-from scenarios.evaluation.next_run import FINE, FULL, Rigour
+from scenarios.evaluation.next_run import COARSE, FINE, FULL, Rigour
 from scenarios.evaluation.trial import Variant, last_outcome, least_margins, pressure_scale, rate
 from transient.logic.controls import PressureSwitch
 from transient.results.sheet import Sheet
 
 _PLACES = 32  # in the pipes together, at which a limit's margin is followed
 _NARROW = 0.02  # a margin that a verdict's runs must confirm, however little the figures move it
+_LONG_RUN, _FEW_FIGURES = 3000, 3  # with fewer steps or no more figures, a coarser grid would save nothing
+_AGREED, _DOUBT = 0.01, 3  # the most by which that grid may move a pressure's margin; and times that, to be sure of one
 _RESONANCES = 17  # wave speeds at which a pulsation is tried
 _WATCHED = 3  # positions of a train of batches
 _THRESHOLDS = "thresholds"
@@ -72,6 +74,8 @@ class Cover:
         self._acts = np.where(_beyond_thresholds(self._case, usual.sheet) > 0, 1.0, -1.0)
         self._found: dict[Build, tuple[Rigour, dict[tuple[str, str], Check], Margins]] = {}
         self._keep((), FULL, usual)
+        self._first = FINE if self._is_verdict else variant.rigour
+        self._errors: dict[Hashable, float] = {}  # of the coarse grid, if builds are first tried on that
 
     def _margins(self, case: CaseSpec, judged: Judged) -> Margins:
         """Each limit's own, after those at some places, since the worst place may hide one that moves much more."""
@@ -97,20 +101,45 @@ class Cover:
         self._found[build] = rigour, checks, self._margins(as_built(self._case, build), judged)
         self.band.add(judged.sheet)
 
+    def _outcome(self, build: Build, rigour: Rigour) -> tuple[Rigour, Judged]:
+        try:
+            return rigour, last_outcome(self._variant._replace(build=build, rigour=rigour))
+        except (InputError, SolverError) as error:
+            why = error.cause if isinstance(error, InputError) else str(error)
+            return FULL, self._usual._replace(checks=unsolved(self._usual.checks, why, build))
+
     def _judge(self, build: Build, rigour: Rigour | None = None) -> dict[tuple[str, str], Check]:
-        rigour = rigour or (FINE if self._is_verdict else self._variant.rigour)
-        if build not in self._found or (rigour == FULL and self._found[build][0] != FULL):
-            try:
-                judged = last_outcome(self._variant._replace(build=build, rigour=rigour))
-            except (InputError, SolverError) as error:
-                why = error.cause if isinstance(error, InputError) else str(error)
-                judged, rigour = self._usual._replace(checks=unsolved(self._usual.checks, why, build)), FULL
-            self._keep(build, rigour, judged)
-            if (
-                self._is_verdict and rigour != FULL and not all(check.established for check in judged.checks)
-            ):  # it may have been hasty
+        rigour = rigour or self._first
+        had = self._found[build][0] if build in self._found else None
+        if had is None or (had, rigour) in ((COARSE, FINE), (COARSE, FULL), (FINE, FULL)):
+            self._keep(build, *self._outcome(build, rigour))
+            rigour, checks, margins = self._found[build]
+            if rigour == COARSE and any(margins[key].min() < _DOUBT * self._errors.get(key, 1.0) for key in margins):
+                self._judge(build, FINE)
+            elif self._is_verdict and not all(check.established for check in checks.values()):  # it may have been hasty
                 self._judge(build, FULL)
         return self._found[build][1]
+
+    def _calibrate(self, corner: Build) -> None:
+        """Builds are tried on a coarse grid first, if that agrees with the fine one in a corner and in the usual build.
+
+        The corner has every guess at its most adverse, and so shows a slam that the usual build may lack.
+        """
+        if self._first != FINE or corner in self._found or self._usual.sheet.attrs.get("steps", 0) < _LONG_RUN:
+            return
+        self._judge(corner)
+        errors: dict[Hashable, float] = {}
+        for build in (corner, ()):
+            _, checks, fine = self._found[build]
+            coarse = self._margins(as_built(self._case, build), self._outcome(build, COARSE)[1])
+            if {key: each.shape for key, each in fine.items()} != {key: each.shape for key, each in coarse.items()}:
+                return
+            for key, margins in fine.items():
+                least = margins <= 2 * abs(margins.min()) + _NARROW  # an error elsewhere breaks nothing
+                errors[key] = max(errors.get(key, 0.0), float(np.abs(margins - coarse[key])[least].max()))
+        pressures = (key for key, check in checks.items() if check.units == "Pa")
+        if all(errors[key] <= _AGREED for key in pressures):
+            self._first, self._errors = COARSE, errors
 
     def _fails(self, builds: Iterable[Build]) -> bool:
         return any(not check.holds for build in builds for check in self._found[build][1].values())
@@ -127,6 +156,8 @@ class Cover:
                 yield self._found[build][2]
 
         search = WorstCase(figures, judge)
+        if self._is_verdict and len(figures) > _FEW_FIGURES:
+            self._calibrate(build_at(tuple(each.ends[1] for each in figures)))
         search.screen()
         search.try_corners(any(not each.question for each in figures))
         for at, figure in enumerate(figures):
@@ -138,12 +169,16 @@ class Cover:
         builds = sorted(map(build_at, search.tried), key=len)
         while True:
             worst = worst_of(*(self._found[build][1].values() for build in builds))
-            hasty = [
-                each.build for each in worst if self._found[each.build][0] != FULL and self._is_narrow(each, search)
-            ]
+            on_grid = (
+                each
+                for each in worst
+                if each.time or each.final or not each.holds or not self._usual.sheet.is_transient
+            )
+            wanted = ((each.build, FULL if self._is_narrow(each, search) else FINE) for each in on_grid)
+            hasty = [(build, rigour) for build, rigour in wanted if self._found[build][0] not in (FULL, rigour)]
             if not (hasty and self._is_verdict):
                 return worst
-            self._judge(hasty[0], FULL)
+            self._judge(*hasty[0])
 
     def _is_narrow(self, check: Check, search: WorstCase) -> bool:
         key = key_of(check)

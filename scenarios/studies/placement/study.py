@@ -9,7 +9,7 @@ from network.errors import SolverError
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.conditions import check_paths, conditions_of
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
+from scenarios.evaluation.next_run import ROUGH, SEARCH
 from scenarios.evaluation.run import RunResults, run_case
 from scenarios.studies.placement.classical import Classical, classical
 from scenarios.studies.placement.moves.count import SteadyCount, fewest, is_hopeless

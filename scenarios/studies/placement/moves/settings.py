@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -255,7 +256,8 @@ def with_settings(found: Found) -> Found:
 
 def _lack(found: Found) -> float:
     """The shortfall against the lower limits alone."""
-    return -sum(min(margin, 0.0) for (_, key), margin in found.margins.items() if key[0] in LOW)  # type: ignore[index]
+    parts: list[tuple[Any, float]] = [each for trial in found.trials.values() for each in trial.parts.items()]
+    return -sum(min(margin, 0.0) for (limit, _), margin in parts if limit in LOW)
 
 
 def lifted(found: Found) -> Found:
