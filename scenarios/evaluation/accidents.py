@@ -18,6 +18,7 @@ Kind = Literal["trip", "power_failure", "closure", "fail_open"]
 POWER_FAILURE = "power_failure"
 BEGIN = 1.0  # s
 GUESSED_RUN_DOWNS = 0.3, 20.0  # s: a submersible pump, and one with a flywheel
+SLOWER = 1, 2, 4, 8  # times a valve's quickest; where a closure trips the pumps, a slower one can be the worse
 _QUICKEST, _SLOWEST = 10.0, 200.0  # s for each metre of bore: a fast-acting valve, and a motor at 5 s for each inch
 _LEAST_STROKE = 1.0  # s
 _ONE_SITE = 100.0  # m of pipe between the pumps of one station

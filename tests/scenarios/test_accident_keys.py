@@ -167,3 +167,8 @@ def test_a_pump_that_is_dead_headed_for_good_or_just_too_long_breaks_a_limit(dur
     tripped = case.updated({"controls": {"c": late}})
     assert check(tripped, "min_flow_time").verdict == "broken"
     assert "Time under least flow" in render(tripped.run())
+
+
+def test_a_valve_that_drifts_shut_can_still_be_shut_at_its_own_pace():
+    result = line(order("V", "fail_shut", over=100), order("V", "fail_shut", at=11), valves=block()).simulate()
+    assert result.opening.values[:, 0] == approx(np.interp(result.time, [1, 11, 29], [1, 0.9, 0]), abs=2e-3)

@@ -92,10 +92,17 @@ def _commanded(actuator: Any, time: float) -> float:
 
 
 @hot
+def _hastens(order: Any, actuator: Any) -> bool:
+    """A valve that is drifting shut can still be slammed: its trip bypasses the positioner."""
+    is_quicker = order.is_paced and order.over * actuator.origin < (1 - _SAME) * actuator.over
+    return order.drive == FAILED and order.target == 0 and actuator.target == 0 and is_quicker
+
+
+@hot
 def _changes_nothing(order: Any, actuator: Any, port: Any) -> bool:
     """A rotor without power cannot be ramped down or tripped again, and what stands still cannot trip or stop."""
     if port.drive == FAILED or order.drive == FAILED:
-        return port.drive == FAILED
+        return port.drive == FAILED and not (port.setting > 0 and _hastens(order, actuator))
     if port.drive == COASTING:
         return order.target == 0
     return order.target == 0 and port.setting == 0 and actuator.target == 0

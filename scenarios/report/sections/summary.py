@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -33,8 +33,9 @@ from scenarios.report.verdict import (
     warnings_of,
     worst_checks,
 )
-from transient.logic.controls import Interlock, PressureController, PressureSwitch
+from transient.logic.controls import Control, Interlock, PressureController, PressureSwitch
 from transient.logic.events import length_of_event
+from transient.model import Model
 
 _MOST_LISTED, _MOST_SCENARIOS = 6, 4
 _LONGEST = 330  # letters of one item
@@ -119,12 +120,20 @@ def _verdict(run: RunResults, shown: Display, warnings: Sequence[str]) -> list[B
     return [Bullets(lines), *[Bullets(warned, warning=True)] * bool(warned)]
 
 
+def as_one(model: Model, control: Control) -> Hashable:
+    """Protections that differ only in the pumps that they act on are one, to whoever wires them."""
+    is_shared = not (isinstance(control, PressureController) or model.is_valve(control.device))
+    return control.model_dump_json(exclude={"device"} if is_shared else None)
+
+
 def _controls(run: RunResults) -> Iterator[str]:
     kinds = {PressureSwitch: "pressure switch", Interlock: "interlock", PressureController: "pressure controller"}
-    controls = shown_model(run).controls
+    model = shown_model(run)
     for kind, words in kinds.items():
-        if own := [each.device for each in controls.values() if isinstance(each, kind)]:
-            yield f"{counted_as(len(own), words)} acting on {listed(list(dict.fromkeys(own)))}, set as under Inputs."
+        if own := [each for each in model.controls.values() if isinstance(each, kind)]:
+            causes = {as_one(model, each) for each in own}
+            devices = listed(list(dict.fromkeys(each.device for each in own)))
+            yield f"{counted_as(len(causes), words)} acting on {devices}, set as under Inputs."
 
 
 def _equipment(run: RunResults, shown: Display) -> Iterator[str]:

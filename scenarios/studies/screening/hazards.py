@@ -10,6 +10,7 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.accidents import (
     GUESSED_RUN_DOWNS,
+    SLOWER,
     Accident,
     accidents_of,
     failure_of,
@@ -32,7 +33,6 @@ from transient.start import steady_state
 
 MOST_VALVES, MOST_DEMANDS = 30, 5
 _IN_A_BRANCH = 2.0  # m/s, which sizes the valve that stops a demand
-_SLOWER = 1, 2, 4, 8  # times its quickest; where a closure trips the pumps, a slower one can be the worse
 
 
 class Hazard(NamedTuple):
@@ -82,8 +82,8 @@ def _strokes(
 ) -> tuple[tuple[Scenario, ...], ...]:
     """`way` takes a time, and whether that is a guess."""
     if given:
-        return (tuple(way(factor * given, False) for factor in _SLOWER),)
-    quick = (factor * guessed[0] for factor in _SLOWER)
+        return (tuple(way(factor * given, False) for factor in SLOWER),)
+    quick = (factor * guessed[0] for factor in SLOWER)
     return tuple(way(each, True) for each in quick if each < guessed[1] or each == guessed[0]), (way(guessed[1], True),)
 
 
@@ -96,8 +96,7 @@ def _of_accident(model: Model, accident: Accident) -> Hazard:
     shuts = kind == "closure"
     way, given = partial(failure_of, model, device, shuts), given_stroke(model, device, shuts)
     question = f"give the `stroke_time` of {device}" * is_guessed
-    is_fixed = given and device in regulating_valves(model)  # it fails at its own speed, and nobody operates it
-    ends = ((scenario,),) if is_fixed else _strokes(way, given, guessed_strokes(model, device))
+    ends = _strokes(way, given, guessed_strokes(model, device))
     return Hazard(name, kind, device, ends, question)
 
 

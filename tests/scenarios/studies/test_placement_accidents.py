@@ -17,7 +17,7 @@ from scenarios.studies.placement.moves.solve import steered
 from scenarios.studies.placement.plan import Plan, Safeguard
 from scenarios.studies.placement.problem import PlacementProblem, as_designed
 from scenarios.studies.search.designs import Evaluator
-from surgeline import Case, PressureSwitch, place
+from surgeline import Case, PressureSwitch, place, screen
 
 RHO_G = 850 * 9.80665
 FLUID = {"density": 850, "viscosity": "10 cSt", "vapour_pressure": 40e3}
@@ -229,3 +229,10 @@ def test_own_scenarios_get_the_accidents_only_if_the_case_asks():
     plain, asked = (case_of({"procedure": each}).replace(scenarios=own) for each in ({}, {"accidents": True}))
     assert list(place(plain).run.scenarios) == ["dip"]
     assert {"dip", "power_failure", "shut_back_pressure"} < place(asked).run.scenarios.keys()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("answer", [lambda: placed("fixed"), over_a_hill], ids=["level", "hill"])
+def test_the_design_passes_a_screening(answer):
+    screening = screen(answer().design)
+    assert screening.verdict == "holds" and "shut_back_pressure" in [each.name for each in screening.events]

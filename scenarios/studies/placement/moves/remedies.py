@@ -18,7 +18,7 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.display import display
 from scenarios.declare.line.line import stations_of
 from scenarios.evaluation.limits import Check
-from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH
+from scenarios.evaluation.next_run import FULL, ROUGH, Rigour
 from scenarios.studies.placement.moves.count import SteadyCount, is_hopeless, with_more
 from scenarios.studies.placement.moves.positions import rounded
 from scenarios.studies.placement.moves.settings import (
@@ -214,10 +214,7 @@ def _with_devices(
         added = {
             ends(each)["at"]: each for name, each in now.items() if name not in model.devices and name.endswith(key)
         }
-    found = settle(found) if added else found
-    if found.holds and found.rigour == ROUGH and not found.at(SEARCH).holds:  # the rough runs have misled
-        return _with_devices(bare.at(SEARCH), key, limits, devices, settle)
-    return found, added
+    return settle(found) if added else found, added
 
 
 def _relieved(found: Found) -> Iterator[Remedy]:
@@ -331,17 +328,21 @@ def remedies_for(found: Found, only_permitted: bool = False) -> Iterator[Remedy]
                 return
 
 
-def _proven(kind: Callable[[Found], Iterable[Remedy]], found: Found) -> list[Remedy]:
-    """If some build breaks one, all are sought again with that build in view."""
+def _proven(kind: Callable[[Found], Iterable[Remedy]], found: Found, rigour: Rigour = ROUGH) -> list[Remedy]:
+    """If some build breaks one, all are sought again with that build in view; and closely, if rough runs mislead."""
     remedies = []
-    for remedy in kind(found if (rough := found.at(ROUGH)).holds else rough):
-        if remedy.found.holds and (checked := needed_only(remedy.found).at(FULL)).holds:
-            if (covered := checked.covered()).holds:
-                remedies.append(remedy._replace(found=covered))
-                if kind is not _other_keys:
-                    break
-            elif covered.runs is not checked.runs:
-                return _proven(kind, covered.runs.one(found.design, found.rigour))
+    for remedy in kind(found if (start := found.at(rigour)).holds else start):
+        if not remedy.found.holds:
+            continue
+        if not (checked := needed_only(remedy.found).at(FULL)).holds:
+            if remedy.found.rigour == rigour == ROUGH:
+                return _proven(kind, found, FULL)
+        elif (covered := checked.covered()).holds:
+            remedies.append(remedy._replace(found=covered))
+            if kind is not _other_keys:
+                break
+        elif covered.runs is not checked.runs:
+            return _proven(kind, covered.runs.one(found.design, found.rigour), rigour)
     return remedies
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.errors import SolverError
-from scenarios.evaluation.accidents import BEGIN, POWER_FAILURE, accidents_of
+from scenarios.evaluation.accidents import BEGIN, POWER_FAILURE, SLOWER, accidents_of, failure_of, given_stroke
 from scenarios.evaluation.evaluate import steady_sheet
 from scenarios.evaluation.limits import all_hold, judge
 from scenarios.studies.placement.procedure.line import OperatedLine, delivered
@@ -42,7 +42,12 @@ def standard_names(stations: tuple[str, ...]) -> list[str]:
 def accidents_on(model: Model, are_all: bool) -> dict[str, Scenario]:
     """All of them, or only the stations' trips. Those name no single pump, of which a condition may have fewer."""
     stations = [name for name, each in model.stations.items() if each.pumps]
-    found = {each.name: each.scenario for each in accidents_of(model) if are_all or each.device in ("", *stations)}
+    accidents = [each for each in accidents_of(model) if are_all or each.device in ("", *stations)]
+    found = {each.name: each.scenario for each in accidents}
+    parts = {valve for each in model.stations.values() for valve in each.valves}
+    for valve in (each.device for each in accidents if each.kind == "closure" and each.device not in parts):
+        if stroke := given_stroke(model, valve, shuts=True):
+            found[f"shut_{valve}_slowly"] = failure_of(model, valve, True, SLOWER[-1] * stroke, False)
     if POWER_FAILURE in found:
         own = {pump for name in stations for pump in model.stations[name].pumps}
         events = [Event(at=BEGIN, device=name, action="trip") for name in stations]

@@ -1,7 +1,7 @@
 """Every setting of a design, as the number to dial in."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,10 +11,11 @@ from network.notes import Figure, Note
 from scenarios.declare.assembly import model_of
 from scenarios.declare.conditions import BASE
 from scenarios.evaluation.builds.uncertain import in_a_list
+from scenarios.report.sections.summary import as_one
 from scenarios.studies.placement.moves.settings import megapascals
 from scenarios.studies.placement.plan import Plan
 from scenarios.studies.placement.problem import Figures, listing, worded
-from transient.logic.controls import Control, PressureController, PressureSwitch, Protection, sensors_of
+from transient.logic.controls import PressureController, PressureSwitch, Protection, sensors_of
 from transient.model import Model
 from transient.start import steady_state
 
@@ -85,19 +86,15 @@ def _of_controller(name: str, pid: PressureController) -> Note:
 
 
 def _of_controls(model: Model, given: Model) -> Iterator[Setting]:
-    """Those that differ only in their device are one setting."""
-    alike: dict[tuple[Control, bool], list[str]] = {}
+    alike: dict[tuple[Hashable, bool], list[Protection]] = {}
     for name, control in model.controls.items():
         is_given = given.controls.get(name) == control
         if isinstance(control, PressureController):
             yield Setting(_of_controller(name, control), is_given)
         else:
-            is_pump = not model.is_valve(control.device)
-            key = control.model_copy(update={"device": ""}) if is_pump else control
-            alike.setdefault((key, is_given), []).append(control.device)
-    for (control, is_given), devices in alike.items():
-        assert isinstance(control, Protection)
-        yield Setting(_of_protection(model, control, devices), is_given)
+            alike.setdefault((as_one(model, control), is_given), []).append(control)
+    for (_, is_given), controls in alike.items():
+        yield Setting(_of_protection(model, controls[0], [each.device for each in controls]), is_given)
 
 
 def _of_valves(plan: Plan, model: Model, given: Model) -> Iterator[Setting]:
