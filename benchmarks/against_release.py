@@ -39,7 +39,9 @@ def prepared(job: str, samples: Path, scratch: Path) -> Callable[[], object]:
     def load(path: Path) -> surgeline.Case:
         """With its figures as they are given, which is how the release takes them."""
         case = surgeline.load(path)
-        return case.replace(tolerances="none") if hasattr(case, "tolerances") else case
+        if not hasattr(case, "tolerances"):
+            return case
+        return case.updated({"tolerances": "none"} | ({"placement.procedure.accidents": False} if case.line else {}))
 
     own = Path(surgeline.__file__).parents[1] / "scenarios/examples"
     examples = Path(os.environ.get("RELEASED_EXAMPLES", own))

@@ -46,9 +46,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_case(folder)
-        compare_cores("Six stations on 500 km", 10, "place", "line.yaml", "--out", "out", folder=folder)
+        compare_cores("Six stations on 500 km", 10, "place", "line.yaml", "--as-given", "--out", "out", folder=folder)
         Case(**long_pass()).save(folder / "pass.yaml")
-        over_pass = command("place", "pass.yaml", "--out", "pass", folder=folder)
+        over_pass = command("place", "pass.yaml", "--as-given", "--out", "pass", folder=folder)
     report("Placing pump and reducing stations on 830 km over a pass", over_pass[0], "s", most=120)
     report("  peak memory of a process", over_pass[1], "MB", most=1000)
 

@@ -1,6 +1,6 @@
 """Place stations on twelve lines, and check each answer: `python benchmarks/routes.py [NUMBER ...]`.
 
-Each design is run again on a grid four times as fine. Then every layout on a coarse grid that has one pump station
+They are placed as given, with no accidents. Each design is run again on a grid four times as fine. Then every layout on a coarse grid that has one pump station
 or one reducing station less is tried, with none of the search's reasoning about places.
 """
 
@@ -64,7 +64,7 @@ def main() -> None:
         if sys.argv[1:] and str(number) not in sys.argv[1:]:
             continue
         start = time.perf_counter()
-        answer = place(case := Case(**keys))
+        answer = place(case := Case(**keys).updated({"tolerances": "none", "placement.procedure.accidents": False}))
         seconds, found = time.perf_counter() - start, answer.summary()["placement"]
         verdict = "holds" if answer.feasible and holds_when_resolved(answer.design) else "FAILS"
         counts = found["count"], found["reducing_count"]

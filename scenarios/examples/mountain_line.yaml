@@ -45,7 +45,4 @@ line:
           precharge: 2 MPa
   reducing_stations: auto           # their number, places and set points
 
-# With no `scenarios`, the standard set is generated: start-up, shutdown, and the stop and restart of PS2.
-placement:
-  procedure:
-    power_failures: true            # adds a trip of each station, and one of both
+# With no `scenarios`, the study writes them: start-up, shutdown, the stop and restart of PS2, and the accidents.

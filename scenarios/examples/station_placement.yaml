@@ -35,7 +35,7 @@ line:
     PS3: {at: auto}
   keep_out: [[20 km, 32 km]]        # a town
 
-# With no `scenarios`, the standard set is generated: start-up, shutdown, and the stop and restart of PS2 and PS3.
+# With no `scenarios`, the study writes them: start-up, shutdown, the stop and restart of each booster, and the accidents.
 placement:
   procedure:                        # the operator fixes the starts; the shutdown is left to the search
     start_ramp: 200 s

@@ -2,7 +2,9 @@
 
 import pytest
 
+from scenarios.evaluation.builds import cover
 from scenarios.evaluation.builds.guesses import standard_atmosphere
+from scenarios.evaluation.next_run import COARSE
 from surgeline import Case
 from tests.transient.systems import PUMP, RHO, G, build, device, event, pipe, valve_line
 
@@ -182,3 +184,20 @@ def test_a_range_of_the_case_replaces_that_of_a_guess():
     case = rated(case, extreme(case) + 0.5e5)
     assert not case.run().holds
     assert case.updated({"tolerances": {"devices.relief.opening_time": [0, 0.01]}}).run().holds
+
+
+def test_builds_are_not_left_to_a_coarse_grid_that_misses_their_effect(monkeypatch):
+    """The worst build has the least efficiency, so the one corner that is always run finely does not show it."""
+    system, path, _, ends = GUESSES["efficiency"]
+    case, true = (
+        rated(Case.read(system), 100e5).replace(tolerances={path: ends, "wave_speed": "5 %"}),
+        cover.last_outcome,
+    )
+    worst = case.run().scenarios["main"].checks
+
+    def blind(variant):
+        return true(variant._replace(build=()) if variant.rigour == COARSE else variant)
+
+    for name, value in {"last_outcome": blind, "_LONG_RUN": 0, "_FEW_FIGURES": 0}.items():
+        monkeypatch.setattr(cover, name, value)
+    assert [each.value for each in case.run().scenarios["main"].checks] == [each.value for each in worst]
