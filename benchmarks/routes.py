@@ -1,7 +1,8 @@
 """Place stations on twelve lines, and check each answer: `python benchmarks/routes.py [NUMBER ...]`.
 
-They are placed as given, with no accidents. Each design is run again on a grid four times as fine. Then every layout on a coarse grid that has one pump station
-or one reducing station less is tried, with none of the search's reasoning about places.
+They are placed as given, with no accidents. Each design is run again on a grid four times as fine. Then every layout on
+a coarse grid that has one pump station or one reducing station less is tried, with none of the search's reasoning about
+places.
 """
 
 import itertools
