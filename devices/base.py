@@ -67,6 +67,7 @@ class DeviceLimit(NamedTuple):
     in_steady: bool = True  # whether these outputs judge a steady state too
     shared_by: str = ""  # the label of devices whose values add up against one limit
     doubt: str = ""  # for the range of a model: what to do about a result beyond it, which is then not established
+    chainage: str = ""  # the output that tells where, along a pipe
 
 
 class LastingFlow(NamedTuple):

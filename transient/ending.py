@@ -85,7 +85,7 @@ def _final_state(watch: Watch) -> Sheet:
         lasting = np.array([flows.get(name, math.inf) for name in state.names_for(rule.flow)])
         state[rule.flow] = state[rule.flow] * (np.abs(state[rule.flow]) > lasting / 2)
     state["pressure_steady"] = _pressures_along(simulation, state)
-    for name in ("pressure_if_full", "air_velocity_allowed"):  # they tell of the start
+    for name in ("pressure_if_full", "stray_air_allowed"):  # they tell of the start
         state.pop(name, None)
     if simulation.pockets:
         is_dry = simulation.pockets.is_dry_at(simulation.grid.survey_position)

@@ -368,6 +368,8 @@ def _of_devices(result: Sheet) -> Iterator[Check]:
             units = result.headings[bound.value].units
             check = _against(bound.limit, name, worst, limit, units, upper=bound.upper, strict=bound.strict)
             check = replace(check, time=when) if moving else check
+            if bound.chainage:
+                check = replace(check, chainage=float(result[bound.chainage][result["link"] == name][0]))
             if not bound.doubt:
                 yield check
             elif not check.holds:

@@ -35,7 +35,7 @@ TITLES = {
     "compression": "Element compression",
     "relief_discharge": "Lasting relief flow",
     "store_flow": "Lasting flow of a tank or vessel",
-    "air_carried": "Flow past trapped air",
+    "air_carried": "Air carried by the flow",
     "channel_surge": "Surge in part-full flow",
     "runs_dry": "Time without liquid",
 }

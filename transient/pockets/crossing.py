@@ -240,6 +240,19 @@ def _carried_in(field: Any, site: Any) -> float:
     return flow
 
 
+@hot
+def _stream_through(field: Any, site: Any) -> tuple[float, float]:
+    """Where a film fills the bore with no column behind it: its flow, and the area of the reaches that take it on."""
+    area = 0.0
+    for index in range(site.first_side, site.last_side):
+        own, side = side_at(field, index)
+        reach = reach_at(field.reaches, own)
+        if reach.state != OPEN:
+            return 0.0, 0.0
+        area += reach.area * falls_from(reach, side)
+    return site.feed, area
+
+
 @kernel
 def wet(field: Any, number: int) -> None:
     site = site_at(field.sites, number)
@@ -256,12 +269,16 @@ def wet(field: Any, number: int) -> None:
             return
     most = _FASTEST * area * site.density
     pushed = 0.0 if site.is_fixed else min(max(pushed, -most), most)
+    stream, falling = _stream_through(field, site)
     for index in range(site.first_side, site.last_side):
         own, side = side_at(field, index)
         reach = reach_at(field.reaches, own)
         if reach.state == OPEN:
-            _cover(field, own, side, site.pressure, pushed * reach.area / area)
-            reach.mean_flow = mean * reach.area / area
+            kept = 0.0  # a slug starts with the flow of the film that made it
+            if falling > 0:
+                kept = stream * reach.area / falling if falls_from(reach, side) else -reach.outflow
+            _cover(field, own, side, site.pressure, pushed * reach.area / area + kept)
+            reach.mean_flow = mean * reach.area / area + kept
         else:
             surplus, air = surplus - reach.void, air + reach.air
             reach.state, reach.void, reach.air, reach.film, reach.outflow = FULL, 0.0, 0.0, 0.0, 0.0
@@ -280,7 +297,11 @@ def wet(field: Any, number: int) -> None:
     if area > 0:
         return
     widest = reach_at(field.reaches, max(pocket.widest, 0))
-    if pocket.widest != NONE and widest.state != FULL:
+    if site.is_fixed:  # it has gone on into the reservoir
+        own, side = side_at(field, site.first_side)
+        reach = reach_at(field.reaches, own)
+        end_at(field.ends, reach.ends[side]).passed += surplus / reach.weight
+    elif pocket.widest != NONE and widest.state != FULL:
         widest.void, widest.air = widest.void - surplus, widest.air + air
     else:
         _swallow(field, site, surplus)

@@ -55,6 +55,9 @@ def _excess(field: Any, number: int, pocket: Any, pressure: float) -> tuple[floa
 def find_pressure(field: Any, number: int, pocket: Any) -> None:
     """By the implicit Euler rule. Vapour fills any room that the air does not. With no room, the pocket has closed."""
     pocket.gained = pocket.cavity = 0.0
+    if pocket.open_end < math.inf and pocket.base + pocket.give * pocket.open_end <= 0:  # nothing stops the column
+        pocket.pressure, pocket.softness, pocket.gained = pocket.open_end, math.inf, -pocket.mass
+        return
     if pocket.mass == 0 and not pocket.is_vented:
         pocket.pressure = max(-pocket.base / pocket.give, pocket.vapour) if pocket.give else pocket.vapour
         pocket.softness = math.inf if pocket.pressure == pocket.vapour else pocket.give

@@ -25,6 +25,7 @@ NONE = -1
 IDLE_WAVE = 5e7  # Pa; that of a dry point, far above any floor
 MOST_FILM = 0.95
 FEW_BORES = 5.0  # less trapped air than this is a bubble, whose fate does not matter
+LEAST_BORE = 30e3  # Pa; a smaller jump at the front of a column does not matter
 
 SITE = record(
     is_dry=np.bool_,
@@ -101,6 +102,10 @@ REACH = record(
     flow=float,
     mean_flow=float,  # without the ringing of a column that is only a reach or two long
     loss=float,
+    # Of the jump there.
+    entrained=float,  # the volume of air that it takes, for each second
+    onward=np.int32,  # the pocket to which that goes
+    lodges=np.int32,  # or the reach in which it would gather, with no way out
 )
 POCKET = record(
     pressure=float,
@@ -109,6 +114,8 @@ POCKET = record(
     exponent=float,
     volume=float,
     room=float,  # the least of any of its sites
+    intake=float,  # the pressure below which air comes in
+    open_end=float,  # the pressure of a reservoir that it touches
     is_small=np.bool_,  # so that liquid passes under it to any device
     is_long=np.bool_,
     is_vented=np.bool_,
@@ -133,8 +140,17 @@ VALVE, PASSAGE, END_OF_PIPE = range(3)
 # A way for air. Its `record` is an `AIR_VENT`, and a passage is a device that leads to a reservoir.
 VENT = record(kind=np.int64, site=np.int64, port=np.int64, record=np.intp, area=float, outside=float, flow=float)
 LINK = record(port=np.int64, is_pump=np.bool_)
-# What shows whether a pipe's pockets are within the model's range.
-PIPE_RANGE = record(carried=float, velocity=float, clearing=float, carried_at=float, bore=float, bore_at=float)
+# What shows whether a pipe's pockets are within the model's range. The times and reaches are of its leaving that.
+PIPE_RANGE = record(
+    carried=float,  # the mass of air that the flow has taken from them
+    stray=float,  # the volume that it has brought to where no pocket is followed
+    stray_allowed=float,
+    stray_at=float,
+    stray_reach=np.int64,
+    bore=float,
+    bore_at=float,
+    bore_reach=np.int64,
+)
 _ADDRESSES = (
     "sites reaches sides pockets vents links ranges dry active surfaces "
     "waves stretches bins ends nodes junctions ports floor high low high_step low_step cavity cavity_max"
@@ -150,6 +166,7 @@ FIELD = record(
     atmosphere=float,
     air_density=float,
     void=float,
+    cleared=float,  # the volume of air that the flow has carried out of the line
 )
 # Until there are pockets: the address of the volume of an air valve's air, and how much its node can hold.
 TRIGGER = record(address=np.intp, room=float)

@@ -7,12 +7,14 @@ from devices.tanks.air_flow import POLYTROPIC
 from network.compiled import call, floats_at, hot, kernel
 from network.constants import GRAVITY
 from transient.loop.sweep import PLATEAU
+from transient.pockets.carry import find_jumps
 from transient.pockets.channel import film_flow
 from transient.pockets.crossing import dry, wet
 from transient.pockets.records import (
     DRIES,
-    FEW_BORES,
+    END_OF_PIPE,
     FULL,
+    LEAST_BORE,
     MOST_FILM,
     NONE,
     OPEN,
@@ -170,7 +172,7 @@ def _gather_pockets(field: Any) -> None:
         if root == number:
             field.pocket_count += 1
             pocket.volume = pocket.mass = pocket.cavity = 0.0
-            pocket.port_sites, pocket.room = 0, math.inf
+            pocket.port_sites, pocket.room, pocket.intake, pocket.open_end = 0, math.inf, -math.inf, math.inf
             pocket.pressure, pocket.vapour, pocket.exponent, pocket.softness = (
                 site.pressure,
                 -math.inf,
@@ -249,6 +251,10 @@ def _open_vents(field: Any) -> None:
             me.inflow_area = me.outflow_area * site.is_outfall
         elif vent.kind == VALVE and not pocket.is_vented:
             pocket.exponent = me.exponent
+        elif vent.kind == END_OF_PIPE:
+            pocket.open_end = min(pocket.open_end, vent.outside)
+        if me.inflow_area > 0:
+            pocket.intake = max(pocket.intake, me.opening_pressure)
         if me.inflow_area + me.outflow_area > 0:
             pocket.is_vented, site.is_vented = True, site.is_vented or vent.kind == VALVE
 
@@ -274,28 +280,19 @@ def _film_ahead(field: Any, reach: Any) -> float:
 
 
 @hot
-def _watch_range(field: Any, reach: Any, pocket: Any) -> None:
-    watched, time, per_velocity = range_at(field.ranges, reach.pipe), field.step * field.dt, reach.area * reach.density
-    is_trapped = pocket.mass > 0 and not pocket.is_vented and pocket.volume > FEW_BORES * reach.bore * reach.area
-    downhill = (
-        reach.outflow if reach.state == OPEN else reach.mean_flow * (1 if falls_from(reach, 1 - reach.dry_side) else -1)
-    )
-    if (
-        is_trapped
-        and pocket.pressure > pocket.vapour
-        and reach.capacity > 0
-        and downhill > watched.carried * reach.clearing
-    ):
-        watched.carried, watched.carried_at = downhill / reach.clearing, time
-        watched.velocity, watched.clearing = downhill / per_velocity, reach.clearing / per_velocity
-    if reach.state == SURFACE and reach.film > 0.01:  # the bore that runs up the film: ρ h/(1 − h) Δv²
-        towards = film_flow(reach, reach.film) / reach.film * (1 if falls_from(reach, reach.dry_side) else -1)
-        film = min(reach.film, _film_ahead(field, reach), _DEEPEST)
-        bore = (
-            reach.density / reach.weight * film / (1 - film) * (max(reach.mean_flow + towards, 0.0) / per_velocity) ** 2
-        )
-        if bore > watched.bore and pocket.is_long:
-            watched.bore, watched.bore_at = bore, time
+def _watch_bore(field: Any, number: int, pocket: Any) -> None:
+    """The jump of pressure at a column that runs up a film of the holdup h: ρ h/(1 − h) Δv²."""
+    reach = reach_at(field.reaches, number)
+    if reach.state != SURFACE or reach.film <= 0.01 or not pocket.is_long:
+        return
+    towards = film_flow(reach, reach.film) / reach.film * (1 if falls_from(reach, reach.dry_side) else -1)
+    film, watched = min(reach.film, _film_ahead(field, reach), _DEEPEST), range_at(field.ranges, reach.pipe)
+    velocity = max(reach.mean_flow + towards, 0.0) / (reach.area * reach.density)
+    bore = reach.density / reach.weight * film / (1 - film) * velocity**2
+    if bore > watched.bore:
+        if watched.bore <= LEAST_BORE:
+            watched.bore_at, watched.bore_reach = field.step * field.dt, number
+        watched.bore = bore
 
 
 @kernel
@@ -313,7 +310,7 @@ def _set_films_running(field: Any) -> int:
             reach = reach_at(field.reaches, own)
             if reach.state == SURFACE or side == 0:
                 reach.inflow, reach.outflow = 0.0, _film_outflow(field, reach, pocket)
-                _watch_range(field, reach, pocket)
+                _watch_bore(field, own, pocket)
             if reach.outflow > 0 and (reach.state == SURFACE or side == 0):
                 site_at(field.sites, reach.sites[int(falls_from(reach, 0))]).feed += reach.outflow
                 if reach.state == OPEN:
@@ -363,3 +360,4 @@ def regroup(_: Any, field: Any) -> None:
     _open_vents(field)
     field.last, field.due, field.is_starting = max(field.step, 1), field.step + _set_films_running(field), False
     _choose_active(field)
+    find_jumps(field)

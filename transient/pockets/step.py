@@ -5,6 +5,7 @@ from typing import Any
 
 from devices.tanks.air_flow import note_air
 from network.compiled import floats_at, kernel
+from transient.pockets.carry import carry_air
 from transient.pockets.dry_nodes import (
     MOST_ROUNDS,
     STIFFEST,
@@ -114,6 +115,7 @@ def settle(_: Any, field: Any) -> None:
     for index in range(field.active_count):
         site = site_at(field.sites, index_at(field.active, index).value)
         take_in(field, site, pocket_at(field.pockets, site.pocket))
+    carry_air(field)
     move_surfaces(field)
     brake_slugs(field)
     for index in range(field.active_count):
