@@ -39,19 +39,22 @@ class Ending:
     growth: Array
     """How far any extreme has still to grow after each of the `times`, in Pa."""
     least_duration: float
-    """By which every order is carried out and its wave is back, the reliefs have shut and the pockets have moved."""
+    """By which every order is carried out and its wave is back, and the reliefs and any pockets have shut."""
     abrupt_until: float
     """After this nothing happens that a grid could be too coarse for."""
     is_closing: bool
     """Whether a pocket was still shrinking at the end, so that its collapse is yet to come."""
+    void_moved_until: float = 0.0
+    void_shrank_until: float = 0.0
+    time_to_full_flow: float | None = None
 
     def growth_after(self, time: float) -> float:
         return float(self.growth[max(int(np.searchsorted(self.times, time, "right")) - 1, 0)])
 
-    def duration(self, growth: float) -> float:
+    def duration(self, growth: float, least: float = 0.0) -> float:
         """A round one, after which no extreme grows by more than this, in Pa."""
         grown = self.times[np.argmax(self.growth <= growth)]
-        needed = max(SPARE * grown, self.least_duration) or QUIET_DURATION
+        needed = max(SPARE * grown, self.least_duration, least) or QUIET_DURATION
         unit = 10.0 ** (math.floor(math.log10(needed)) - 1)
         return float(f"{math.ceil(needed / unit) * unit:.3g}")
 
@@ -139,9 +142,12 @@ def follow(transient: Transient, grid: Resolution, work: float, least: float, ca
         means=means,
         times=np.array(watch.times),
         growth=growth,
-        least_duration=max(ordered, watch.passed_by(reliefs), watch.void_moved_until, *pulsing),
+        least_duration=max(ordered, watch.passed_by(reliefs), min(watch.closed_at, watch.void_moved_until), *pulsing),
         abrupt_until=max(ordered, watch.times[int(np.argmax(jolts <= GROWTH * swing))]),
         is_closing=watch.void_moves < 0,
+        void_moved_until=watch.void_moved_until,
+        void_shrank_until=watch.void_shrank_until,
+        time_to_full_flow=watch.delivery.time_to_full_flow(),
     )
 
 

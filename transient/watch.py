@@ -8,6 +8,7 @@ import numpy as np
 from network.compiled import entry
 from network.declare.table import Array
 from network.solver.port import NOWHERE
+from transient.delivery import Delivery
 from transient.extremes import LEAST_SWING
 from transient.logic.review import last_order_ends
 from transient.simulation import RINGING, Simulation
@@ -75,8 +76,11 @@ class Watch:
         self._stores = [index[name] for name, traits in beside.items() if traits.limits]
         self._must_end = {name: index[name] for name, traits in beside.items() if traits.lasting_flow}
         self._passed = [ports["passed"].copy()]
+        self.delivery = Delivery(simulation)
         self._length = 0.0  # of the last window
         self.void_moves, self.void_moved_until = 0, 0.0  # the first is the sign of its change in the last window
+        self.void_shrank_until, self.closed_at, self._slams = 0.0, 0.0, self._greatest_slams()
+        """`closed_at` is when an air valve last slammed harder than before, or the last pocket closed fast."""
 
     @property
     def time(self) -> float:
@@ -136,13 +140,26 @@ class Watch:
         def moves_from(volume: float, time: float) -> bool:
             return bool(abs(void - volume) > max(_FILLING * flow * (now - time), GROWTH * void))
 
+        self.delivery.look()
         falls_steadily = bool((np.diff([each for _, each in voids]) < 0).all()) and first - void > GROWTH * void
+        # Beside a far greater flow that leaves the line, it can neither strike nor pack it.
+        falls_steadily &= first - void > _FILLING * self.delivery.volume_since(start) or self.delivery.recovers(start)
         self.void_moves = int(np.sign(void - first)) * (falls_steadily or moves_from(first, start)) * (void > 0)
         if self.simulation.pockets.sites["starved_for"].any():  # it is past judging
             self.void_moves = 0
         elif moves_from(last, before) or void == 0 < last:
             self._stirred = now
             self.void_moved_until = now if self.void_moves else self.void_moved_until
+            self.void_shrank_until = now if self.void_moves < 0 else self.void_shrank_until
+        slams, self._slams = self._slams, self._greatest_slams()
+        if (self._slams > np.maximum(slams, LEAST_SWING)).any() or (void == 0 and moves_from(last, before)):
+            self.closed_at = now
+
+    def _greatest_slams(self) -> Array:
+        """Of each air valve so far, in Pa."""
+        nodal = self.simulation.nodal
+        vents = ((vent.record[0], nodal.ports["density"][port]) for port, vent in nodal.air_vents.items())
+        return np.array([me["closing_flow"] * density * me["impedance"] for me, density in vents])
 
     def _last_moves(self) -> Array:
         """The mass that passed each port between the looks of the last window."""

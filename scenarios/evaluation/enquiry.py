@@ -20,8 +20,10 @@ from scenarios.evaluation.limits import (
     judge,
     judge_protections,
     judge_stops,
+    left_range_at,
     pressure_margins,
     remarked,
+    within_range,
     worst_of,
 )
 from scenarios.evaluation.next_run import FULL, Rigour, Standing, grid_warnings, next_run
@@ -124,18 +126,19 @@ class Enquiry:
         if not rigour.judges or request.why is Why.SHARP:
             return Evidence(request, sheet, ending=ending)
         if ending:
-            final = self._final(ending.state) if ending.state else {}
-            return Evidence(request, sheet, self._judged(sheet, False), ending, final)
+            checks = self._judged(sheet, False)
+            final = self._final(ending.state, left_range_at(checks.values())) if ending.state else {}
+            return Evidence(request, sheet, checks, ending, final)
         room = _room(sheet, self._limits) if rigour.measures else np.inf
         return Evidence(request, sheet, self._judged(sheet, rigour.resolves), room=room)
 
-    def _final(self, state: Sheet) -> Checks:
+    def _final(self, state: Sheet, left_range: float) -> Checks:
         """It may pass a limit by a hair."""
         checks = by_limit(replace(check, final=True) for check in judge(state, self._limits))
         for key, check in checks.items():
             if -AT_LIMIT * abs(check.allowed) <= check.margin < 0:
                 checks[key] = replace(check, holds=True, remark="", note=None)
-        return checks
+        return by_limit(within_range(checks.values(), left_range))
 
     def _followed(self, request: Request, now: Standing) -> Evidence:
         if not (ending := self._endings.get(request[1:])):
@@ -232,6 +235,8 @@ class Enquiry:
         checks, rigour = now.checks(now.rigour.measures), now.rigour
         if now.ending and now.ending.state:
             _add_final_pressures(result, now.ending.state)
+        if now.ending and now.ending.time_to_full_flow:
+            result.attrs["time_to_full_flow"] = now.ending.time_to_full_flow
         if rigour.ends_at_breach and now.is_broken:
             return checks
         sustained = sustained_checks(self.transient.model, self.transient.scenario, self._limits, rigour.measures)

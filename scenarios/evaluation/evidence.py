@@ -10,6 +10,8 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from devices.registry import LASTING_FLOWS
 from network.declare.table import Array
 from network.errors import InputError
@@ -192,6 +194,16 @@ class Dossier:
         noise = AT_LIMIT * (self.swing if check.units == "Pa" and not check.final else abs(check.allowed))
         return error > noise and abs(check.margin) <= errors * error - noise * check.final
 
+    def _turns_on_slams(self, check: Check) -> bool:
+        """Whether another grid breaks this limit on pressure once an air valve has slammed.
+
+        The sharp waves of slams meet by chance, which the slightest change of a wave speed alters. Each grid fits the
+        wave speeds in its own way, so the finest is one more sample, and no proof against the others.
+        """
+        others = (run for run in self.runs if np.any(run.result.get("pocket_closing_velocity", 0.0)))
+        failed = (run.checks.get(key_of(check), check) for run in others)
+        return check.units == "Pa" and any(each.verdict == "broken" for each in failed)
+
     def _doubted(self, finding: Finding, measures: bool) -> Check:
         check, ending = finding.check, self.ending
         is_timed = check.time is not None or check.final
@@ -212,6 +224,8 @@ class Dossier:
                 return in_doubt(check, warning("not_settled", "", _NOT_SETTLED, time=time))
             step = Figure(finding.source.step, "s", ".3g")
             return in_doubt(check, warning("within_grid_error", "", _WITHIN_ERROR, step=step))
+        if measures and check.holds and self._turns_on_slams(check):
+            return in_doubt(check, warning("slams_decide", "", _SLAMS_DECIDE))
         return check
 
     def checks(self, measures: bool) -> list[Check]:
@@ -224,6 +238,9 @@ class Dossier:
 
 _NOT_SETTLED = "the line has not settled after {time}; widen the margin, or damp what keeps moving"
 _STILL_CLOSING = "a pocket is still closing after {time}, and its collapse could not be followed; let it fill sooner"
+_SLAMS_DECIDE = (
+    "it is kept or broken as the waves from the air valves' slams happen to meet; give them a smaller outflow_diameter"
+)
 _WITHIN_ERROR = (
     "the margin is less than the error of the grid, whose step is {step}; widen the margin, or merge the shortest pipes"
 )

@@ -36,6 +36,7 @@ _ROUND_OFF = 1e-3  # Pa; a pressure that is held at its limit keeps it
 _TOUCHING = 1.0  # Pa
 _SLIGHT_VACUUM = 5e3  # Pa; any pipe bears it
 _NO_FLOW = 1e-8  # m³/s
+_AFTER_RANGE = "after_model_range"
 _NODE_RATING = "a node is rated by its own or its station's `max_pressure`, and otherwise as the pipes that adjoin it"
 
 
@@ -397,6 +398,40 @@ def without_endless(checks: Iterable[Check], steady: Sheet) -> list[Check]:
     return [check for check in checks if (check.limit, check.place) not in endless]
 
 
+def left_range_at(checks: Iterable[Check]) -> float:
+    """When the run that was judged so first left the range of a model. Infinite if it never did."""
+    return min((each.time for each in checks if not each.established and each.time is not None), default=math.inf)
+
+
+def within_range(checks: Iterable[Check], left: float) -> list[Check]:
+    """What is broken after the run has `left` its range proves nothing."""
+    wording = "it fails only after the run has left the range of its model, at {left}"
+    note = warning(_AFTER_RANGE, "", wording, left=Figure(left, "s", ".4g"))
+    return [
+        in_doubt(each, note)
+        if each.verdict == "broken" and left < (math.inf if each.final else each.time or 0)
+        else each
+        for each in checks
+    ]
+
+
+def is_after_range(check: Check) -> bool:
+    return check.note is not None and check.note.code == _AFTER_RANGE
+
+
+def _broken_by(time: float, result: Sheet, *margins: dict[str, Margins]) -> Iterator[Check]:
+    """At places whose worst pressure had come by then."""
+    early = (
+        {
+            limit: each._replace(allowed=np.where(each.times <= time, each.allowed, np.nan))
+            for limit, each in found.items()
+            if each.times is not None
+        }
+        for found in margins
+    )
+    return (check for check in _of_pressures(result, *early) if not check.holds)
+
+
 def judge(result: Sheet | xr.Dataset, limits: Limits) -> list[Check]:
     """Every limit that applies to a steady or transient result."""
     result = sheet_of(result)
@@ -404,7 +439,11 @@ def judge(result: Sheet | xr.Dataset, limits: Limits) -> list[Check]:
     vapour = _vapour(result, limits, points.pop("vapour"), nodes.pop("vapour"))
     checks = [*_of_pressures(result, points, nodes), vapour, *_of_ranges(result), *_of_pumps(result)]
     checks += _of_devices(result)
-    return checks if result.is_transient else without_endless([*checks, *_of_lasting_flows(result)], result)
+    if not result.is_transient:
+        return without_endless([*checks, *_of_lasting_flows(result)], result)
+    if (left := left_range_at(checks)) < math.inf:
+        checks = worst_of(within_range(checks, left), _broken_by(left, result, points, nodes))
+    return checks
 
 
 def judge_throughput(steady: Sheet | xr.Dataset, pipe: str, least: float) -> Check:

@@ -12,7 +12,7 @@ import numpy as np
 
 from network.notes import Figure, Note, warning
 from scenarios.evaluation.evidence import Dossier, Evidence, Finding, Request, Why
-from scenarios.evaluation.limits import AT_LIMIT
+from scenarios.evaluation.limits import AT_LIMIT, is_after_range
 from transient import resolutions
 from transient.ending import QUIET_DURATION, SPARE, Ending
 from transient.extremes import AGREEMENT, PROMISED, extremes_of, has_parted, hidden_surges, hides_a_surge, swing_of
@@ -30,6 +30,7 @@ _ATTEMPTS = 4  # at following a scenario, on finer or on coarser grids
 _CLOSE_CALM, _CLOSE_WORK = 0.02, 4 * FOLLOWING_WORK
 # Nanoseconds of work for all runs together. `MOST_WORK` is for a verdict in doubt, or a surge that is clearly hidden.
 _NEAR_WORK, _WIDE_WORK, _HASTY_WORK = 1.2e10, 1.5e9, FOLLOWING_WORK / 20
+_SLUG_WORK = 2 * _WIDE_WORK
 
 
 class Rigour(NamedTuple):
@@ -96,10 +97,11 @@ class Standing(Dossier):
         """Until the extremes have stopped growing.
 
         A verdict alone needs only each limit's worst, unless the final state has that too, and no growth that is slight
-        beside every margin.
+        beside every margin. It leaves a line that drains quietly to the coarse grid, and a search one that fills too.
         """
         swing, last = swing_of(ending.whole), self.follows[-1]
-        whole = ending.duration((GROWTH if self.rigour.keeps else AGREEMENT) * swing)
+        least = ending.void_moved_until if self.rigour.keeps else ending.void_shrank_until * self.rigour.measures
+        whole = ending.duration((GROWTH if self.rigour.keeps else AGREEMENT) * swing, least)
         timed = {key: check for key, check in last.checks.items() if check.units == "Pa" and check.time is not None}
         if self.rigour.keeps or not timed or ending is not self.ending:
             return whole
@@ -109,18 +111,20 @@ class Standing(Dossier):
             for key, check in timed.items()
             if key not in last.final or last.final[key].margin > check.margin + GROWTH * swing
         )
-        return min(whole, max(ending.duration(slight), SPARE * max(passing, default=0.0)))
+        return min(whole, max(ending.duration(slight, least), SPARE * max(passing, default=0.0)))
 
     @cached_property
     def is_broken(self) -> bool:
-        """Beyond doubt."""
-        broken = (each for each in self.findings if each.check.verdict == "broken")
+        """Beyond doubt. There is no final state yet while a pocket is closing."""
+        is_closing = bool(self.ending and self.ending.is_closing and not self.ending.settled)
+        broken = (f for f in self.findings if f.check.verdict == "broken" and not (f.check.final and is_closing))
         return any(not self.is_within(each, _SURE if each.is_measured else 1) for each in broken)
 
     @cached_property
     def open(self) -> list[Finding]:
         """Those that a further run could turn."""
-        return [] if self.is_broken else [f for f in self.findings if self.is_within(f, _SURE if f.is_measured else 1)]
+        proving = () if self.is_broken else (each for each in self.findings if not is_after_range(each.check))
+        return [each for each in proving if self.is_within(each, _SURE if each.is_measured else 1)]
 
     @cached_property
     def least_margin(self) -> float:
@@ -144,7 +148,14 @@ class Standing(Dossier):
 
     @property
     def polishing_work(self) -> float:
-        return _WIDE_WORK if self.is_wide else _NEAR_WORK
+        """Slugs in a part-full line leave a ripple on its lesser extremes, which no finer grid settles."""
+        return _WIDE_WORK if self.is_wide else _SLUG_WORK if self.has_slugs else _NEAR_WORK
+
+    @property
+    def has_slugs(self) -> bool:
+        """Whether a stream has filled the bore, and no limit is in reach of the ripple from that."""
+        has_bores = np.nan_to_num(self.longest.result.get("channel_surge", 0.0)).any()
+        return bool(has_bores) and self.least_margin > _SURE * self.disagreement(self.longest)[0]
 
     def has_tried(self, why: Why, grid: Resolution | None = None) -> bool:
         return any(each.request.why is why and grid in (None, each.request.grid) for each in self.evidence)
@@ -284,7 +295,7 @@ def _follow_sharp_waves(now: Standing) -> Request | None:
     matters = now.rigour.keeps or (not now.is_broken and now.least_margin < _SHARP_WAVE * added)
     if added < AGREEMENT * now.swing or not matters:
         return None
-    work = FOLLOWING_WORK if has_parted(finest.result) or now.is_wide else _NEAR_WORK
+    work = FOLLOWING_WORK if has_parted(finest.result) or now.is_wide or now.has_slugs else _NEAR_WORK
     is_affordable = now.transient.work(finest.request.grid, now.duration) < work
     return Request(Why.SHARP, finest.request.grid, 2 * now.duration, work) if is_affordable else None
 

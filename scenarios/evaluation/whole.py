@@ -1,19 +1,33 @@
 """The whole verdict on a scenario or on steady flow: under every condition, and over the guesses and tolerances."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from network.errors import InputError, SolverError
-from network.notes import within
+from network.notes import warning, within
 from scenarios.declare.assembly import located, varied
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.conditions import BASE, conditions_of, place_of_condition, under_conditions
 from scenarios.evaluation.band import Band
 from scenarios.evaluation.builds.cover import Cover, unsolved
 from scenarios.evaluation.evaluate import Judged, warnings_in
-from scenarios.evaluation.limits import Check, worst_of
+from scenarios.evaluation.limits import Check, by_limit, key_of, remarked, worst_of
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import Trial, Variant, attempt, last_outcome, outcomes
+
+
+def _confirmed(variant: Variant, check: Check) -> Check:
+    """A build is first tried in haste. Where that leaves an error beyond the margin, it gets a verdict's runs."""
+    if not (check.holds and check.build and (check.error or 0.0) > abs(check.margin)):
+        return check
+    positions = [check.position] if check.position else None
+    with suppress(SolverError):
+        judged = last_outcome(variant._replace(build=check.build, rigour=FULL, positions=positions))
+        if (found := by_limit(judged.checks).get(key_of(check))) and found.holds:
+            return replace(found, remark=check.remark, note=check.note, usual_margin=check.usual_margin)
+    wording = "the margin is less than the error of the grid; widen it"
+    return replace(remarked(check, warning("within_grid_error", "", wording)), holds=False, established=False)
 
 
 def covered(variant: Variant, usual: Judged) -> Judged:
@@ -21,6 +35,8 @@ def covered(variant: Variant, usual: Judged) -> Judged:
     if variant.case.tolerances == "none":
         return usual
     checks = (cover := Cover(variant, usual)).checks()
+    if variant.rigour.measures:
+        checks = tuple(_confirmed(variant, check) for check in checks)
     has_band = cover.has_tolerances or any(check.build for check in checks)
     return usual._replace(checks=checks, sheet=cover.band.sheet() if has_band else usual.sheet)
 

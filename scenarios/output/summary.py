@@ -81,6 +81,7 @@ def _scenario(outcome: Outcome) -> dict[str, Any]:
         **({"failure": outcome.failure} if outcome.failure else {}),
         "duration": result.attrs["steps"] * result.attrs["time_step"],
         **{key: result.attrs[key] for key in ("time_step", "steps", "grid_points")},
+        **{key: result.attrs[key] for key in ("time_to_full_flow",) if key in result.attrs},
         "mass_balance": {key: result.attrs[f"mass_{key}"] for key in ("in", "out", "stored", "error")},
         "pressure_max": float(result["pressure_max"].values.max()),
         "pressure_min": float(result["pressure_min"].values.min()),

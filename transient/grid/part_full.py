@@ -29,12 +29,15 @@ def has_summit(steady: SteadyState, pipe: str) -> bool:
     return any(each.start > 1e-9 and each.end < length - 1e-9 for each in found.stretches) if found else False
 
 
+def nodal_gains(ports: np.ndarray, key: str, count: int) -> Array:
+    """What the links bring to each of so many nodes, by their `flow` or by what has `passed`."""
+    inline = ports[ports["target"] >= 0]
+    return np.bincount(inline["target"], inline[key], count) - np.bincount(inline["source"], inline[key], count)
+
+
 def outfalls(steady: SteadyState) -> np.ndarray:
     """The reservoirs at or below atmospheric pressure into which the line discharges in normal running."""
-    running, taken = steady.normal_running(), np.zeros(len(steady.nodes))
-    inline = running.ports[running.ports["target"] >= 0]
-    np.add.at(taken, inline["target"], inline["flow"])
-    np.add.at(taken, inline["source"], -inline["flow"])
+    taken = nodal_gains(steady.normal_running().ports, "flow", len(steady.nodes))
     return steady.nodes["fixed"] & (steady.nodes["pressure"] <= TOUCHING) & (taken * steady.impedance > 1.0)
 
 

@@ -145,7 +145,5 @@ def carry_air(field: Any) -> None:
         range_at(field.ranges, reach.pipe).carried += mass
         if reach.onward != NONE:
             pocket_at(field.pockets, reach.onward).mass += mass
-        if reach.onward == NONE or pocket_at(field.pockets, reach.onward).is_vented:
-            field.cleared += volume
         if reach.lodges != NONE:
             _note_stray_air(field, reach.lodges, volume)

@@ -169,7 +169,7 @@ def dry(field: Any, number: int) -> None:
         else _take_node(field, site)
     )
     site.is_dry = site.was_dry = True
-    site.is_starved, site.arrival, film, claims, mean = False, 0.0, 0.0, 0.0, 0.0
+    site.is_starved, site.arrival, site.departure, film, claims, mean = False, 0.0, 0.0, 0.0, 0.0, 0.0
     for index in range(site.first_side, site.last_side):
         own, side = side_at(field, index)
         reach = reach_at(field.reaches, own)
@@ -194,7 +194,8 @@ def dry(field: Any, number: int) -> None:
 
 
 @kernel
-def _release_node(field: Any, site: Any) -> None:
+def _release_node(field: Any, site: Any, stopped: float) -> None:
+    """`stopped` is the flow that its air valves stop as they shut."""
     node, junction = node_at(field.nodes, site.node), junction_at(field.junctions, site.node)
     junction.plain, junction.pocket, node.floor = site.was_plain, 0.0, site.vapour
     for index in range(site.first_side, site.last_side):
@@ -206,7 +207,7 @@ def _release_node(field: Any, site: Any) -> None:
         if vent.kind == VALVE and vent.site == field.point_count + site.node:
             me = air_vent_at(vent.record, 0)
             me.is_tracked, me.pocket_volume, me.pocket_mass = False, 0.0, 0.0
-            note_air(me, port_at(field.ports, vent.port), 0.0, 0.0, False, site.approach / site.density)
+            note_air(me, port_at(field.ports, vent.port), 0.0, 0.0, False, stopped / site.density)
 
 
 @kernel
@@ -288,7 +289,7 @@ def wet(field: Any, number: int) -> None:
         floats_at(field.high)[number], floats_at(field.low)[number] = site.high, site.low
         index_at(field.high_step, number).value, index_at(field.low_step, number).value = site.high_step, site.low_step
     else:
-        _release_node(field, site)
+        _release_node(field, site, site.gathering if area == 0 else 0.0)
     for index in range(site.first_side, site.last_side):
         own, _ = side_at(field, index)
         reach = reach_at(field.reaches, own)

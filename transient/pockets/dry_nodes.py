@@ -180,3 +180,4 @@ def take_in(field: Any, site: Any, pocket: Any) -> None:
         junction.drawn -= unserved * field.dt + junction.storage * (pocket.pressure - node.pressure_before)
         node.pressure, junction.pocket = pocket.pressure, pocket.cavity * site.density
     site.pressure, site.approach, site.arrival = pocket.pressure, site.arrival + site.inflow, 0.0
+    site.gathering, site.departure = site.approach - site.departure, 0.0

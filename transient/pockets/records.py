@@ -50,7 +50,9 @@ SITE = record(
     held=float,  # liquid that has come and not gone on
     feed=float,  # from open reaches, for each second
     arrival=float,  # from the columns
-    approach=float,  # the same, before the pocket's last step slowed them
+    departure=float,  # and with them
+    approach=float,  # what came, before the pocket's last step slowed the columns
+    gathering=float,  # the same, less what left
     inflow=float,  # from the devices
     taken=float,  # the same, in the step that is being tried
     air=float,
@@ -166,7 +168,6 @@ FIELD = record(
     atmosphere=float,
     air_density=float,
     void=float,
-    cleared=float,  # the volume of air that the flow has carried out of the line
 )
 # Until there are pockets: the address of the volume of an air valve's air, and how much its node can hold.
 TRIGGER = record(address=np.intp, room=float)

@@ -101,7 +101,7 @@ def move_surfaces(field: Any) -> None:
         reach.mean_flow += _SMOOTHING * (reach.flow - reach.mean_flow)
         reach.loss += _EASING * (meet_drive(field, reach, drive) - reach.loss)
         reach.void += (reach.outflow - reach.flow) * field.dt
-        site.arrival += max(reach.flow, 0.0)
+        site.arrival, site.departure = site.arrival + max(reach.flow, 0.0), site.departure + max(-reach.flow, 0.0)
         if reach.void < 0:
             site.held, reach.void = site.held - reach.void, 0.0
         elif reach.void > reach.contents * (1 - reach.film + LEEWAY):

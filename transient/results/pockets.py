@@ -50,7 +50,9 @@ def add_pocket_ranges(sheet: Sheet, model: Model, pockets: Pockets) -> None:
     grid, ranges, nodes = pockets.grid, pockets.ranges, pockets.sites[pockets.grid.size :]
 
     def when_and_where(name: str) -> tuple[np.ndarray, np.ndarray]:
-        return ranges[f"{name}_at"], np.interp(ranges[f"{name}_reach"] + 0.5, grid.survey_position, grid.survey.chainage)
+        return ranges[f"{name}_at"], np.interp(
+            ranges[f"{name}_reach"] + 0.5, grid.survey_position, grid.survey.chainage
+        )
 
     sheet.add("air_carried_off", "link", _padded(model, ranges["carried"]), "kg", "air that the flow took from pockets")
     most = np.where(ranges["stray"] > 0, ranges["stray_allowed"], np.nan)

@@ -3,8 +3,9 @@
 import xarray as xr
 
 from scenarios.declare.display import Display
-from scenarios.report.blocks import ReportTable
+from scenarios.report.blocks import Paragraph, ReportTable
 from scenarios.report.sections.cells import Column, tabulate
+from transient.delivery import FULL_FLOW
 
 
 def stretch_tables(result: xr.Dataset, shown: Display, caption: str = "Part-full stretches") -> list[ReportTable]:
@@ -21,6 +22,13 @@ def stretch_tables(result: xr.Dataset, shown: Display, caption: str = "Part-full
     )
     columns: list[Column] = [(title, unit, result[f"stretch_{key}"].values) for title, unit, key in kinds]
     return [tabulate(caption, columns, result.sizes["stretch"])]
+
+
+def filling_paragraphs(result: xr.Dataset, shown: Display) -> list[Paragraph]:
+    if "time_to_full_flow" not in result.attrs:
+        return []
+    time = shown.time.text(float(f"{result.attrs['time_to_full_flow']:.2g}"))
+    return [Paragraph(f"The line delivers its full flow, to within {1 - FULL_FLOW:.0%}, from about {time}.")]
 
 
 def air_valve_tables(result: xr.Dataset, shown: Display) -> list[ReportTable]:

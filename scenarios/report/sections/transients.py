@@ -17,7 +17,7 @@ from scenarios.report.plots.system_marks import BeyondEnvelope, SystemMarks, bey
 from scenarios.report.sections.cells import Column, tabulate
 from scenarios.report.sections.histories import Histories
 from scenarios.report.sections.limits import findings_blocks
-from scenarios.report.sections.part_full import air_valve_tables, stretch_tables
+from scenarios.report.sections.part_full import air_valve_tables, filling_paragraphs, stretch_tables
 from scenarios.report.sections.steady import gradient_figure, path_note
 from scenarios.report.verdict import VERDICTS, describe, governing, shown_for, simulated
 from transient.results.log import event_notes
@@ -107,6 +107,7 @@ def _scenario(run: RunResults, name: str, marks: SystemMarks) -> ReportSection:
         blocks += _envelope_charts(run, [name], marks)
     if declared.initial and not declared.empty:
         blocks += stretch_tables(result, path.shown, "Part-full stretches at the start")
+    blocks += filling_paragraphs(result, path.shown)
     blocks += air_valve_tables(result, path.shown)
     if "profile_pressure" in result:
         blocks.append(player(path, case.limits.surge_allowance, _PROFILE_VALUES // count))
