@@ -80,7 +80,7 @@ class Watch:
         self._length = 0.0  # of the last window
         self.void_moves, self.void_moved_until = 0, 0.0  # the first is the sign of its change in the last window
         self.void_shrank_until, self.closed_at, self._slams = 0.0, 0.0, self._greatest_slams()
-        """`closed_at` is when an air valve last slammed harder than before, or the last pocket closed fast."""
+        """`closed_at` is when an air valve last slammed harder than before, or the last pocket of vapour closed."""
 
     @property
     def time(self) -> float:
@@ -151,8 +151,9 @@ class Watch:
             self._stirred = now
             self.void_moved_until = now if self.void_moves else self.void_moved_until
             self.void_shrank_until = now if self.void_moves < 0 else self.void_shrank_until
+        had_vapour = self.simulation.pockets.sites["cavity_max"].any()
         slams, self._slams = self._slams, self._greatest_slams()
-        if (self._slams > np.maximum(slams, LEAST_SWING)).any() or (void == 0 and moves_from(last, before)):
+        if (self._slams > np.maximum(slams, LEAST_SWING)).any() or (void == 0 < last and had_vapour):
             self.closed_at = now
 
     def _greatest_slams(self) -> Array:

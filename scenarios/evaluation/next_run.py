@@ -30,7 +30,6 @@ _ATTEMPTS = 4  # at following a scenario, on finer or on coarser grids
 _CLOSE_CALM, _CLOSE_WORK = 0.02, 4 * FOLLOWING_WORK
 # Nanoseconds of work for all runs together. `MOST_WORK` is for a verdict in doubt, or a surge that is clearly hidden.
 _NEAR_WORK, _WIDE_WORK, _HASTY_WORK = 1.2e10, 1.5e9, FOLLOWING_WORK / 20
-_SLUG_WORK = 2 * _WIDE_WORK
 
 
 class Rigour(NamedTuple):
@@ -148,14 +147,7 @@ class Standing(Dossier):
 
     @property
     def polishing_work(self) -> float:
-        """Slugs in a part-full line leave a ripple on its lesser extremes, which no finer grid settles."""
-        return _WIDE_WORK if self.is_wide else _SLUG_WORK if self.has_slugs else _NEAR_WORK
-
-    @property
-    def has_slugs(self) -> bool:
-        """Whether a stream has filled the bore, and no limit is in reach of the ripple from that."""
-        has_bores = np.nan_to_num(self.longest.result.get("channel_surge", 0.0)).any()
-        return bool(has_bores) and self.least_margin > _SURE * self.disagreement(self.longest)[0]
+        return _WIDE_WORK if self.is_wide else _NEAR_WORK
 
     def has_tried(self, why: Why, grid: Resolution | None = None) -> bool:
         return any(each.request.why is why and grid in (None, each.request.grid) for each in self.evidence)
@@ -295,7 +287,7 @@ def _follow_sharp_waves(now: Standing) -> Request | None:
     matters = now.rigour.keeps or (not now.is_broken and now.least_margin < _SHARP_WAVE * added)
     if added < AGREEMENT * now.swing or not matters:
         return None
-    work = FOLLOWING_WORK if has_parted(finest.result) or now.is_wide or now.has_slugs else _NEAR_WORK
+    work = FOLLOWING_WORK if has_parted(finest.result) or now.is_wide else _NEAR_WORK
     is_affordable = now.transient.work(finest.request.grid, now.duration) < work
     return Request(Why.SHARP, finest.request.grid, 2 * now.duration, work) if is_affordable else None
 

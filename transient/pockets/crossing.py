@@ -175,7 +175,7 @@ def dry(field: Any, number: int) -> None:
         reach = reach_at(field.reaches, own)
         if reach.state == SURFACE:
             site.pressure = site_at(field.sites, reach.sites[1 - side]).pressure
-            film, mean = max(film, reach.film), reach.mean_flow
+            film, mean = max(film, reach.film * falls_from(reach, 1 - side)), reach.mean_flow
             void += _uncover(field, own)
         else:
             _expose(field, own, side)
@@ -241,17 +241,25 @@ def _carried_in(field: Any, site: Any) -> float:
     return flow
 
 
-@hot
-def _stream_through(field: Any, site: Any) -> tuple[float, float]:
-    """Where a film fills the bore with no column behind it: its flow, and the area of the reaches that take it on."""
-    area = 0.0
-    for index in range(site.first_side, site.last_side):
-        own, side = side_at(field, index)
-        reach = reach_at(field.reaches, own)
-        if reach.state != OPEN:
-            return 0.0, 0.0
-        area += reach.area * falls_from(reach, side)
-    return site.feed, area
+@kernel
+def _slug_flow(field: Any, point: int) -> float:
+    """Along the pipe, of a slug that is born at this point of a pocket.
+
+    The gas beside it moves with the nearest column, and so must the slug, or it would ring on that gas as on a spring.
+    With no column in this pipe, it keeps the flow of the film that made it.
+    """
+    nearest, flow = field.point_count, 0.0
+    for side in range(2):
+        for count in range(nearest):
+            reach = reach_at(field.reaches, point + count if side else point - 1 - count)
+            if reach.state == SURFACE:
+                nearest, flow = count, reach.flow * (1 - 2 * side)
+            if reach.state == SURFACE or reach.ends[side] != NONE:
+                break
+    if nearest < field.point_count:
+        return flow
+    before, after = reach_at(field.reaches, point - 1), reach_at(field.reaches, point)
+    return before.outflow * falls_from(before, 0) - after.outflow * falls_from(after, 1)
 
 
 @kernel
@@ -270,16 +278,14 @@ def wet(field: Any, number: int) -> None:
             return
     most = _FASTEST * area * site.density
     pushed = 0.0 if site.is_fixed else min(max(pushed, -most), most)
-    stream, falling = _stream_through(field, site)
+    is_slug = site.node == NONE and reach_at(field.reaches, number - 1).state == reach_at(field.reaches, number).state
+    along = _slug_flow(field, number) if is_slug and area > 0 else 0.0
     for index in range(site.first_side, site.last_side):
         own, side = side_at(field, index)
         reach = reach_at(field.reaches, own)
         if reach.state == OPEN:
-            kept = 0.0  # a slug starts with the flow of the film that made it
-            if falling > 0:
-                kept = stream * reach.area / falling if falls_from(reach, side) else -reach.outflow
-            _cover(field, own, side, site.pressure, pushed * reach.area / area + kept)
-            reach.mean_flow = mean * reach.area / area + kept
+            _cover(field, own, side, site.pressure, pushed * reach.area / area + along * (1 - 2 * side))
+            reach.mean_flow = mean * reach.area / area + along * (1 - 2 * side)
         else:
             surplus, air = surplus - reach.void, air + reach.air
             reach.state, reach.void, reach.air, reach.film, reach.outflow = FULL, 0.0, 0.0, 0.0, 0.0

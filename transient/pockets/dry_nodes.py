@@ -30,7 +30,7 @@ def inflow_line(site: Any) -> tuple[float, float]:
     """What a dry node takes from its devices, as q₀ + Y (p − its last pressure)."""
     if site.is_starved:
         return -site.most_drawn, site.admittance * STIFFEST / _SOFTEST
-    return site.inflow, site.admittance
+    return site.inflow - site.admittance * site.pool, site.admittance
 
 
 @hot
@@ -100,7 +100,7 @@ def _show_pocket(field: Any, site: Any, share: float) -> None:
     site.admittance = min(max(softness, STIFFEST / impedance), _SOFTEST / impedance)
     demand = junction_at(field.junctions, site.node).demand
     site.most_drawn = max(site.feed + site.arrival - demand + site.held / field.dt, 0.0)
-    if pocket.is_small:
+    if pocket.is_small and not site.is_outfall:
         site.is_starved, site.most_drawn = False, math.inf
     if _draws_air(site):
         site.is_starved, site.most_drawn = True, 0.0
@@ -110,7 +110,7 @@ def _show_pocket(field: Any, site: Any, share: float) -> None:
 @hot
 def _draws_air(site: Any) -> bool:
     """What comes back from an outfall is air."""
-    return site.is_outfall and site.pressure < 0
+    return site.is_outfall and site.pressure + site.pool < 0
 
 
 def feed(_: Any, field: Any) -> None:
@@ -130,7 +130,7 @@ def is_out_of_step(field: Any) -> bool:
         site = site_at(field.sites, index_at(field.active, index).value)
         if site.has_ports and not site.is_fixed:
             pocket = pocket_at(field.pockets, site.pocket)
-            seen = site.pressure if site.is_starved else node_at(field.nodes, site.node).pressure
+            seen = site.pressure if site.is_starved else node_at(field.nodes, site.node).pressure - site.pool
             found |= abs(pocket.pressure - seen) > _IN_STEP[0] + _IN_STEP[1] * abs(seen)
             pocket.traffic, pocket.seen = pocket.traffic + abs(site.taken) + _TRICKLE, max(pocket.seen, seen)
     found &= field.rounds < MOST_ROUNDS
@@ -150,7 +150,7 @@ def has_misjudged(field: Any) -> bool:
     for index in range(field.active_count):
         site = site_at(field.sites, index_at(field.active, index).value)
         if site.has_ports and not site.is_fixed and not _draws_air(site):
-            rise = node_at(field.nodes, site.node).pressure - site.pressure
+            rise = node_at(field.nodes, site.node).pressure - site.pool - site.pressure
             spare = rise + (site.inflow + site.most_drawn) / site.admittance
             if spare > SEATED if site.is_starved else spare < -SEATED / _SOFTEST:
                 site.is_starved, found = not site.is_starved, True

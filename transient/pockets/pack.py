@@ -169,7 +169,9 @@ class Pockets:
                                 0.0,
                             )
                         )
-                        sites["is_outfall"][grid.size + near] |= sites["is_outfall"][grid.size + far]
+                        if sites["is_outfall"][grid.size + far]:
+                            own = sites[grid.size + near]
+                            own["is_outfall"], own["pool"] = True, grid.steady.density[near] * GRAVITY * bore
         for site in np.flatnonzero(sites["is_fixed"][: grid.size]).tolist():
             outside = nodal.nodes["pressure"][sites["node"][site]]
             vents.append((END_OF_PIPE, site, NONE, 0, grid.conduits[grid.pipe[site]].area, outside, 0.0))

@@ -57,6 +57,7 @@ SITE = record(
     taken=float,  # the same, in the step that is being tried
     air=float,
     most_drawn=float,
+    pool=float,  # before a valve to an outfall: the weight of liquid that can gather there and leave the air a way
     admittance=float,
     gas=np.intp,  # the address of its free gas, if it has any
     # While a point is dry, its extremes are kept here.
