@@ -16,11 +16,12 @@ BENCHMARKS = [
     "hot_line",
     "waxy_flow",
     "part_full",
+    "tails",
     "epanet_large",
 ]
 
 if __name__ == "__main__":
-    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"]}
+    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"], "tails": ["12"]}
     for name in BENCHMARKS:
         print(f"\n{name}", flush=True)
         command = [sys.executable, str(Path(__file__).with_name(f"{name}.py")), *arguments.get(name, [])]

@@ -96,59 +96,70 @@ def _final_state(watch: Watch) -> Sheet:
     return state
 
 
-def follow(transient: Transient, grid: Resolution, work: float, least: float, calm: float | None) -> Ending:
-    """For at `least` so long, and until no extreme grows and no mean moves by more than `calm` times as much.
+class Follower:
+    """Follows a scenario for at `least` so long, until no extreme grows and no mean moves by over `calm` times as much.
 
-    With no `calm`, the final state is not waited for. It ends unsettled once it has taken the `work`.
+    With no `calm`, the final state is not waited for.
     """
-    simulation = Simulation(transient.for_following(), grid)
-    watch, period, nodes = Watch(simulation), transient.period, len(transient.steady.nodes)
-    affordable = work / simulation.transient.work(grid, 1.0)
-    while watch.busy_until > watch.time or not watch.time:
-        watch.window(max(watch.busy_until - watch.time, grid.step))
-    since, busy_until, windows, means, horizon = watch.time, watch.busy_until, 0, {}, HORIZON
-    while True:
-        before, length = watch.means[:nodes], max(period, (watch.time - since) / 2)
-        watch.window(length)
-        windows, means[watch.time] = windows + 1, watch.means[:nodes]
-        if watch.busy_until > busy_until:  # a protection has acted
-            busy_until, windows = watch.busy_until, 0
-        if watch.void_moves:
-            horizon = max(horizon, min(2 * (watch.time - since + length), _POCKET_HORIZON))
-        left = max(since + horizon - watch.time, 0.0) / length  # in such windows
-        changes, swing = np.abs(means[watch.time] - before), watch.swing
-        is_grown = watch.is_grown and not watch.void_moves and watch.time >= least
-        is_still = calm is None or (
-            changes.max() < calm * GROWTH * swing
-            and changes[watch.watched].max() * left < DRIFT * swing
-            and not (watch.is_filling() or watch.lasting())
+
+    def __init__(self, transient: Transient, grid: Resolution, least: float, calm: float | None) -> None:
+        self.terms, self._transient = (grid, least, calm), transient
+        self._watch = watch = Watch(Simulation(transient.for_following(), grid))
+        while watch.busy_until > watch.time or not watch.time:
+            watch.window(max(watch.busy_until - watch.time, grid.step))
+        self._since, self._busy_until = watch.time, watch.busy_until
+        self._windows, self._horizon, self._means = 0, HORIZON, dict[float, Array]()
+
+    def follow(self, work: float) -> Ending:
+        """It ends unsettled once it has taken the `work` in all, and can then go on with more."""
+        (grid, least, calm), watch, since = self.terms, self._watch, self._since
+        period, nodes = self._transient.period, len(self._transient.steady.nodes)
+        affordable = work / watch.simulation.transient.work(grid, 1.0)
+        while True:
+            before, length = watch.means[:nodes], max(period, (watch.time - since) / 2)
+            watch.window(length)
+            self._windows, self._means[watch.time] = self._windows + 1, watch.means[:nodes]
+            if watch.busy_until > self._busy_until:  # a protection has acted
+                self._busy_until, self._windows = watch.busy_until, 0
+            if watch.void_moves:
+                self._horizon = max(self._horizon, min(2 * (watch.time - since + length), _POCKET_HORIZON))
+            left = max(since + self._horizon - watch.time, 0.0) / length  # in such windows
+            changes, swing = np.abs(watch.means[:nodes] - before), watch.swing
+            is_grown = watch.is_grown and not watch.void_moves and watch.time >= least
+            is_still = calm is None or (
+                changes.max() < calm * GROWTH * swing
+                and changes[watch.watched].max() * left < DRIFT * swing
+                and not (watch.is_filling() or watch.lasting())
+            )
+            settled = (is_grown and is_still) or not left
+            is_late = watch.time > affordable / (_PATIENCE if is_grown and calm == 1 else 1)
+            is_endless = watch.time > 2 * (since + self._horizon + period)  # protections may cycle for good
+            if is_endless or (self._windows >= 2 and self._busy_until < watch.time and (settled or is_late)):
+                drift = float(changes.max()) * (1.0 if settled else min(max(left, 1.0), _PATIENCE))
+                return self._ending(settled, drift, with_state=calm is not None)
+
+    def _ending(self, settled: bool, drift: float, with_state: bool) -> Ending:
+        transient, watch, simulation = self._transient, self._watch, self._watch.simulation
+        whole, (growth, jolts), lasting = simulation.brief(), watch.growth(), watch.lasting()
+        ordered = self._busy_until + transient.period / 2 if transient.scenario.events or self._busy_until else 0.0
+        reliefs = [simulation.nodal.port_index[name] for name in whole.get("relief", ()) if name not in lasting]
+        pulsing = ((each.fade_in + _FADED) * each.period for each in simulation.cycles())
+        closed = min(watch.closed_at, watch.void_moved_until)
+        return Ending(
+            whole=whole,
+            state=_final_state(watch) if with_state else None,
+            settled=settled,
+            drift=drift,
+            means=dict(self._means),
+            times=np.array(watch.times),
+            growth=growth,
+            least_duration=max(ordered, watch.passed_by(reliefs), closed, *pulsing),
+            abrupt_until=max(ordered, watch.times[int(np.argmax(jolts <= GROWTH * watch.swing))]),
+            is_closing=watch.void_moves < 0,
+            void_moved_until=watch.void_moved_until,
+            void_shrank_until=watch.void_shrank_until,
+            time_to_full_flow=watch.delivery.time_to_full_flow(),
         )
-        settled = (is_grown and is_still) or not left
-        is_late = watch.time > affordable / (_PATIENCE if is_grown and calm == 1 else 1)
-        is_endless = watch.time > 2 * (since + horizon + period)  # protections may cycle for good
-        if is_endless or (windows >= 2 and busy_until < watch.time and (settled or is_late)):
-            break
-    whole, (growth, jolts) = simulation.brief(), watch.growth()
-    drift = float(changes.max()) * (1.0 if settled else min(max(left, 1.0), _PATIENCE))
-    ordered = busy_until + period / 2 if transient.scenario.events or busy_until else 0.0
-    lasting = watch.lasting()
-    reliefs = [simulation.nodal.port_index[name] for name in whole.get("relief", ()) if name not in lasting]
-    pulsing = ((each.fade_in + _FADED) * each.period for each in simulation.cycles())
-    return Ending(
-        whole=whole,
-        state=None if calm is None else _final_state(watch),
-        settled=settled,
-        drift=drift,
-        means=means,
-        times=np.array(watch.times),
-        growth=growth,
-        least_duration=max(ordered, watch.passed_by(reliefs), min(watch.closed_at, watch.void_moved_until), *pulsing),
-        abrupt_until=max(ordered, watch.times[int(np.argmax(jolts <= GROWTH * swing))]),
-        is_closing=watch.void_moves < 0,
-        void_moved_until=watch.void_moved_until,
-        void_shrank_until=watch.void_shrank_until,
-        time_to_full_flow=watch.delivery.time_to_full_flow(),
-    )
 
 
 def joined(early: Ending, late: Ending) -> Ending:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from network.piping.pipe import length_of, start_chainage
-from transient.ending import follow
+from transient.ending import Follower
 from transient.extremes import AGREEMENT, swing_of
 from transient.model import Probe
 from transient.resolutions import busy_time, coarse_step, first_grid, following_grid
@@ -24,7 +24,7 @@ def loadings(transient: Transient) -> dict[str, Loading]:
         return {}
     if (key := ("loadings", *course_of(scenario), scenario.occurrences)) not in model.known:
         coarse = following_grid(transient, coarse_step(transient, FOLLOWING_WORK))
-        ending, ringing = follow(transient, coarse, FOLLOWING_WORK, 0.0, 1.0), RINGING * transient.period
+        ending, ringing = Follower(transient, coarse, 0.0, 1.0).follow(FOLLOWING_WORK), RINGING * transient.period
         duration = busy_time(transient) + ringing
         late = [means for time, means in ending.means.items() if time > duration - ringing / 2]  # waves average out
         if late and np.ptp(late, axis=0).max() > AGREEMENT * swing_of(ending.whole):

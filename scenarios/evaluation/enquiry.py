@@ -28,7 +28,7 @@ from scenarios.evaluation.limits import (
 )
 from scenarios.evaluation.next_run import FULL, Rigour, Standing, grid_warnings, next_run
 from scenarios.evaluation.pulsation import sustained_checks
-from transient.ending import Ending, follow, joined
+from transient.ending import Ending, Follower, joined
 from transient.extremes import PROMISED, hidden_surges, swing_of
 from transient.loading import loadings
 from transient.model import Model
@@ -101,6 +101,7 @@ class Enquiry:
         self._progress, self._threads = progress, threads
         self._endings: dict[tuple[object, ...], Ending] = {}  # a result and its verdict may both want one
         self._resumable: Simulation | None = None
+        self._follower: Follower | None = None  # that can go on
         self._left = 1.0
 
     def _tell(self, done: float) -> None:
@@ -142,8 +143,11 @@ class Enquiry:
 
     def _followed(self, request: Request, now: Standing) -> Evidence:
         if not (ending := self._endings.get(request[1:])):
-            ending = follow(self.transient, request.grid, request.work, request.duration, request.calm)
-            self._endings[request[1:]] = ending
+            follower, self._follower, terms = self._follower, None, (request.grid, request.duration, request.calm)
+            if not (follower and follower.terms == terms and request.why is Why.SLOW):
+                follower = Follower(self.transient, *terms)
+            ending = self._endings[request[1:]] = follower.follow(request.work)
+            self._follower = None if ending.settled else follower
         if request.why is Why.SLOW and now.ending:
             if not acts_alike(self.transient.model, ending.whole, now.ending.whole):
                 return Evidence(request)

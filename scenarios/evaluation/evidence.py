@@ -51,7 +51,7 @@ class Request(NamedTuple):
     work: float = 0.0
     """That it may take to follow the scenario, in nanoseconds. With none, it just lasts for the duration."""
     calm: float | None = None
-    """How still the final state must be. See `follow`."""
+    """How still the final state must be. See `Follower`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -236,6 +236,8 @@ def _follow_what_is_slow(now: Standing) -> Request | None:
     if len(now.follows) == _ATTEMPTS or (has_pocket and last.request.work > _NEAR_WORK):
         return None
     grid = resolutions.following_grid(now.transient, resolutions.slow_step(now.transient, last.result))
+    if has_pocket and grid.step < 2 * last.step:  # to go on costs less than to start again
+        grid = last.request.grid
     return last.request._replace(why=Why.SLOW, grid=grid, work=last.request.work * (8 if has_pocket else 1))
 
 

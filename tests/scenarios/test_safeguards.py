@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from scenarios.evaluation import enquiry, next_run
+from scenarios.evaluation import next_run
 from scenarios.evaluation.evaluate import judge_scenario
 from scenarios.evaluation.limits import verdict_of
 from tests.scenarios.test_verdict import WEIGHT, pumped
@@ -14,6 +14,7 @@ from tests.transient.systems import AREA, RHO, A, G, build, case, event, pipe, v
 from tests.transient.test_grid import SHUT, branch
 from tests.transient.test_pockets import slack_line, vent
 from transient import simulation
+from transient.ending import Follower
 
 
 def checks_of(whole, rigour=next_run.FULL):
@@ -114,14 +115,11 @@ def test_a_pocket_that_cannot_be_followed_to_its_collapse(monkeypatch):
     def surge():
         return next(check.verdict for check in checks_of(whole) if check.limit == "surge")
 
-    def hasty(transient, grid, work, *more):
-        return real(transient, grid, 1.0, *more)
-
-    whole, real = case(slack_line(main={"maop": 1.9e6}), 40, None, event(1, "gate", "close", over=20)), enquiry.follow
+    whole, real = case(slack_line(main={"maop": 1.9e6}), 40, None, event(1, "gate", "close", over=20)), Follower.follow
     assert surge() == "broken"
-    monkeypatch.setattr(enquiry, "follow", hasty)
+    monkeypatch.setattr(Follower, "follow", lambda self, _: real(self, 1.0))
     assert surge() == "not_established"
-    monkeypatch.setattr(enquiry, "follow", lambda *given: replace(hasty(*given), is_closing=False))
+    monkeypatch.setattr(Follower, "follow", lambda self, _: replace(real(self, 1.0), is_closing=False))
     assert surge() == "holds"
 
 

@@ -7,6 +7,10 @@ from tests.transient.systems import G, event
 
 
 def protected_main(seed):
+    return Case.read(protected_keys(seed))
+
+
+def protected_keys(seed):
     """In iron for an even seed, and in plastic for an odd one. It is tripped, and softly started when drained."""
     rng = np.random.default_rng(seed)
     bore, length = rng.choice([0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6]), rng.uniform(1200, 7000)
@@ -24,24 +28,22 @@ def protected_main(seed):
     pump = {"type": "pump", "from": "well", "to": "outlet", "curve": curve, "speed": 154, "efficiency": 0.75}
     vessel = {"type": "air_vessel", "at": "outlet", "volume": 0.025 * area * length, "gas_fraction": 0.3}
     main = {"from": "outlet", "to": "outfall", "diameter": bore, "wave_speed": speed, "roughness": 1e-4, "maop": 1.6e6}
-    return Case.read(
-        {
-            "fluid": "water",
-            "nodes": {
-                "well": {"elevation": -2, "head": 0},
-                "outlet": {},
-                "outfall": {"elevation": heights[-1], "pressure": 0},
-            },
-            "pipes": {"main": main | {"route": np.column_stack([at, heights])}},
-            "devices": {
-                "pump": pump | {"check_valve": True},
-                "vessel": vessel | {"inlet": {"diameter": 0.75 * bore, "loss_in": 30}},
-                "first": vent | {"at": f"{at[1]} m"},
-                "second": vent | {"at": f"{at[3]} m"},
-            },
-            "scenarios": {
-                "trip": {"events": [event(1, "pump", "trip")]},
-                "start": {"initial": {"pump": "stopped"}, "events": [event(1, "pump", "start", over=10)]},
-            },
-        }
-    )
+    return {
+        "fluid": "water",
+        "nodes": {
+            "well": {"elevation": -2, "head": 0},
+            "outlet": {},
+            "outfall": {"elevation": heights[-1], "pressure": 0},
+        },
+        "pipes": {"main": main | {"route": np.column_stack([at, heights])}},
+        "devices": {
+            "pump": pump | {"check_valve": True},
+            "vessel": vessel | {"inlet": {"diameter": 0.75 * bore, "loss_in": 30}},
+            "first": vent | {"at": f"{at[1]} m"},
+            "second": vent | {"at": f"{at[3]} m"},
+        },
+        "scenarios": {
+            "trip": {"events": [event(1, "pump", "trip")]},
+            "start": {"initial": {"pump": "stopped"}, "events": [event(1, "pump", "start", over=10)]},
+        },
+    }

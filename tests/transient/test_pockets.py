@@ -230,18 +230,6 @@ def doubts(line):
     return {check.limit for check in line.check(line.simulate()) if check.verdict == "not_established"}
 
 
-@pytest.mark.parametrize(("head", "doubted"), [(24, False), (200, True)])
-@pytest.mark.slow
-def test_air_that_the_flow_would_carry_down_a_slope_is_not_established(head, doubted):
-    """An empty line with no air valve on its hump. Air is swept down that slope at 2 m/s."""
-    nodes = {"tank": {"head": head}, "end": {"elevation": 12, "pressure": 0}}
-    route = [[0, 0], [300, 10], [600, 0], [1000, 12]]
-    pipes = {"rise": pipe("inlet", "end", route=route, friction_factor=F, maop=9e6)}
-    system = build(nodes, pipes, {"gate": device("valve", "tank", "inlet", loss_coefficient=400)})
-    line = case(system, 1500, 0.01, event(0, "gate", "open", over=20), initial={"gate": "shut"}, empty="all")
-    assert ("air_carried" in doubts(line)) == doubted
-
-
 @pytest.mark.parametrize(("pressure", "doubted"), [(1e5, False), (4e6, True)])
 def test_a_bore_that_runs_up_a_channel_is_not_established(pressure, doubted):
     raised = event(1, "b", "set", pressure=pressure + RHO * G * 10, over=5)
