@@ -18,6 +18,7 @@ HORIZON = 7200.0  # s after the last order; what takes longer is a change of ope
 DRIFT = 0.02  # of the swing, or of a volume: what the present trend may add by then, in what has settled
 _FILLING = 0.01  # of the greatest flow
 _TRICKLE = 1e-3  # kg
+_HARD_SLAM = 2e4  # Pa; a coarse grid shows a softer one well enough
 _LOOKS = 6  # in each window
 _RING_VALUES = 1 << 16
 
@@ -153,7 +154,7 @@ class Watch:
             self.void_shrank_until = now if self.void_moves < 0 else self.void_shrank_until
         had_vapour = self.simulation.pockets.sites["cavity_max"].any()
         slams, self._slams = self._slams, self._greatest_slams()
-        if (self._slams > np.maximum(slams, LEAST_SWING)).any() or (void == 0 < last and had_vapour):
+        if (self._slams > np.maximum(slams, _HARD_SLAM)).any() or (void == 0 < last and had_vapour):
             self.closed_at = now
 
     def _greatest_slams(self) -> Array:

@@ -105,10 +105,11 @@ class Standing(Dossier):
         if self.rigour.keeps or not timed or ending is not self.ending:
             return whole
         slight = max(min(check.margin for check in timed.values()), 0.0) / (_SURE + 1)
+        alike = max(GROWTH * swing, slight if ending.void_moved_until and not self.rigour.measures else 0.0)
         passing = (
             check.time or 0.0
             for key, check in timed.items()
-            if key not in last.final or last.final[key].margin > check.margin + GROWTH * swing
+            if key not in last.final or last.final[key].margin > check.margin + alike
         )
         return min(whole, max(ending.duration(slight, least), SPARE * max(passing, default=0.0)))
 
