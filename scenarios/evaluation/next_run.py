@@ -115,9 +115,10 @@ class Standing(Dossier):
 
     @cached_property
     def is_broken(self) -> bool:
-        """Beyond doubt. There is no final state yet while a pocket is closing."""
-        is_closing = bool(self.ending and self.ending.is_closing and not self.ending.settled)
-        broken = (f for f in self.findings if f.check.verdict == "broken" and not (f.check.final and is_closing))
+        """Beyond doubt. There is no final state yet while a line that has filled or drained still moves."""
+        ending = self.ending
+        is_early = bool(ending and not ending.settled and (ending.is_closing or ending.void_moved_until))
+        broken = (f for f in self.findings if f.check.verdict == "broken" and not (f.check.final and is_early))
         return any(not self.is_within(each, _SURE if each.is_measured else 1) for each in broken)
 
     @cached_property
