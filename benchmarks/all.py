@@ -9,6 +9,7 @@ BENCHMARKS = [
     "many_scenarios",
     "sizing",
     "placement",
+    "screening",
     "scale",
     "startup",
     "spools",
@@ -21,7 +22,8 @@ BENCHMARKS = [
 ]
 
 if __name__ == "__main__":
-    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"], "tails": ["12"]}
+    failed, arguments = [], {"peer": sys.argv[1:], "part_full": ["--speed"], "screening": ["speed", *sys.argv[1:]]}
+    arguments["tails"] = ["12"]
     for name in BENCHMARKS:
         print(f"\n{name}", flush=True)
         command = [sys.executable, str(Path(__file__).with_name(f"{name}.py")), *arguments.get(name, [])]

@@ -25,10 +25,11 @@ __all__ = ['AirValve', 'AirVessel', 'Analysis', 'BackPressureValve', 'Case', 'Ch
     'Leak', 'Limits', 'Line', 'LossCurve', 'MarginUse', 'Node', 'Note', 'Outcome', 'Pipe', 'PipeSpec', 'Placement',
     'PlacementSearch', 'PressureController', 'PressureReducingValve', 'PressureSustainingValve', 'PressureSwitch',
     'Probe', 'Procedure', 'Project', 'Pump', 'PumpSpec', 'RateOfRiseValve', 'ReliefValve', 'Run', 'RuptureDisc',
-    'Scenario', 'Section', 'SizeSearch', 'Sizing', 'SlackLineError', 'SolverError', 'Spill', 'Station',
-    'SurgeTank', 'SurgelineError', 'UncertainFigure', 'Units', 'Valve', 'Verification', 'assess_forces',
-    'assess_reliability', 'assess_resonance', 'assess_vibration', 'compare', 'design_tracing', 'find_dose',
-    'find_preheat', 'fit_properties', 'load', 'place', 'size', 'solve_waxy_flow', 'sweep']
+    'Scenario', 'ScreenedEvent', 'Screening', 'ScreeningRules', 'Section', 'SizeSearch', 'Sizing',
+    'SlackLineError', 'SolverError', 'Spill', 'Station', 'SurgeTank', 'SurgelineError', 'UncertainFigure', 'Units',
+    'Valve', 'Verification', 'assess_forces', 'assess_reliability', 'assess_resonance', 'assess_vibration',
+    'compare', 'design_tracing', 'find_dose', 'find_preheat', 'fit_properties', 'load', 'place', 'screen', 'size',
+    'solve_waxy_flow', 'sweep']
 
 Keys: TypeAlias = Mapping[str, Any]
 TableLike: TypeAlias = Table | Sequence[Any] | NDArray[Any] | str | Path | dict[str, Any]
@@ -166,6 +167,36 @@ class RunResults:
     @property
     def holds(self) -> bool:
         """Whether every limit is known to hold."""
+
+@dataclasses.dataclass(frozen=True)
+class ScreenedEvent:
+    """One credible event at its worst: in its worst condition, and at the worst end of any guess and worst moment."""
+    name: str
+    """A governing event's scenario has this name too."""
+    kind: str
+    """`trip`, `power_failure`, `closure`, `opening`, `fail_open`, `demand`, `start`, `restart`, `standby`, `reopening`,
+    `closure_after_trip`, `trip_after_closure` or `trip_during_start`; or `own` for one of the case's scenarios.
+    """
+    device: str
+    """What it befalls. It is empty for one of the case's scenarios."""
+    scenario: Scenario
+    """As `Case.simulate` takes it."""
+    verdict: Literal['holds', 'broken', 'not_established']
+    """`holds`, `broken` or `not_established`."""
+    check: Check | None
+    """Of the limit that it presses hardest. None if the solver failed."""
+    highest: float | None
+    """The highest pressure in any pipe, in Pa gauge."""
+    lowest: float | None
+    """The lowest."""
+    wait: float | None
+    """From its first event to its second, in s. None for a single event."""
+    condition: str
+    """The one under which it is worst, or `base` for the case as it stands."""
+    out_of_service: str
+    """The protection that has failed in it, if one has."""
+    question: str
+    """What would settle it, if a guess keeps it from being established."""
 
 @dataclasses.dataclass(frozen=True)
 class Spill:
@@ -1399,6 +1430,8 @@ class Scenario(Declaration, frozen=True):
         Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper.
     description : text; optional
         A line for the report.
+    question : text; optional
+        If it rests on a guess: what would settle that. A limit that it breaks is then not established.
     occurrences : number (at least 0); optional
         How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is
         exempt.
@@ -1437,6 +1470,8 @@ class Scenario(Declaration, frozen=True):
     """Controls and protective devices that do not act in it, such as an interlock, a relief valve or a damper."""
     description: str = ...
     """A line for the report."""
+    question: str = ...
+    """If it rests on a guess: what would settle that. A limit that it breaks is then not established."""
     occurrences: float | None = ...
     """How often it happens in the pipes' life, for `max_pressure_range`. With 0, as for an accident, it is exempt."""
     protections_may_act: bool = ...
@@ -1464,22 +1499,71 @@ class Scenario(Declaration, frozen=True):
     def __init__(self, *, duration: float | str = 'auto', time_step: float | str | None = None,
         initial: Mapping[str, str | float] = ..., set_points: Mapping[str, float | str] = ...,
         events: Sequence[Event | Keys] = ..., out_of_service: Sequence[str] = ..., description: str = '',
-        occurrences: float | str | None = None, protections_may_act: bool = True, standing_pressure: float | str = 0.0,
-        standing_pressures: Mapping[str, float | str] = ..., standing_levels: Mapping[str, float | str] = ...,
-        empty: Literal['all'] | Sequence[str] = ..., cooled_for: float | str | None = None,
-        unsteady_friction: bool = False, wave_speed_tolerance: float | str = 0.05,
-        record_interval: float | str | None = None) -> None: ...
+        question: str = '', occurrences: float | str | None = None, protections_may_act: bool = True,
+        standing_pressure: float | str = 0.0, standing_pressures: Mapping[str, float | str] = ...,
+        standing_levels: Mapping[str, float | str] = ..., empty: Literal['all'] | Sequence[str] = ...,
+        cooled_for: float | str | None = None, unsteady_friction: bool = False,
+        wave_speed_tolerance: float | str = 0.05, record_interval: float | str | None = None) -> None: ...
+
+@dataclasses.dataclass(frozen=True)
+class Screening(Answer):
+    """The answer of `screen`: how the system stands up to the events that could befall it."""
+    events: tuple[ScreenedEvent, ...]
+    """The worst first."""
+    failures: tuple[ScreenedEvent, ...]
+    """The same with one protection out of service, the worst first."""
+    critical: dict[str, list[str]]
+    """The protections without which some event is no longer safe, each with those events."""
+    least_safe_wait: float | None
+    """From a trip to a restart, in s, and not under `restart_wait`. None if there is none, or if `latched`."""
+    left_out: tuple[str, ...]
+    """The events that were not judged, and why."""
+    run: Run
+    """Of the case's own scenarios and the governing events. Its `case` is what `governing.yaml` holds."""
+    @property
+    def verdict(self) -> Literal['holds', 'broken', 'not_established']:
+        """`holds`, `broken` or `not_established`."""
+    @property
+    def holds(self) -> bool:
+        """Whether every limit is known to hold in every event."""
+    @property
+    def answer(self) -> str:
+        """In a few sentences."""
 
 class ScreeningRules(Declaration, frozen=True):
-    """What `screen` may take for granted, and what counts towards its verdict."""
+    """What `screen` may take for granted, and what counts towards its verdict.
+
+    A quantity is a bare number in the SI unit shown, or text with any unit, such as "700 mm".
+
+    Parameters
+    ----------
+    restart_wait : `latched` or time in s (at least 0); optional
+        The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from
+        rest. Without it a pump may restart at any moment.
+    start_time : time in s (more than 0); optional
+        The ramp on which a pump starts, unless it has a `motor_torque` or one of the case's scenarios starts it.
+    demand_stop : time in s (more than 0); optional
+        The least time in which a demand can stop.
+    failed_protections : True or False; default `False`
+        Whether the limits must hold with any one protection out of service too.
+    leave_out : list of text; optional
+        Events that are not credible, or valves, pumps, stations and demands that none befalls, each by its name.
+    """
     restart_wait: Literal['latched'] | float | None = ...
     """The least time from a pump's trip to its restart; or `latched`, if it restarts only by a start-up from rest.
     Without it a pump may restart at any moment. [s]
     """
+    start_time: float | None = ...
+    """The ramp on which a pump starts, unless it has a `motor_torque` or one of the case's scenarios starts it. [s]"""
+    demand_stop: float | None = ...
+    """The least time in which a demand can stop. [s]"""
     failed_protections: bool = ...
     """Whether the limits must hold with any one protection out of service too."""
     leave_out: tuple[str, ...] = ...
-    """Valves, pumps, stations and demands that no event befalls, such as a valve that is locked open."""
+    """Events that are not credible, or valves, pumps, stations and demands that none befalls, each by its name."""
+    def __init__(self, *, restart_wait: Literal['latched'] | float | str | None = None,
+        start_time: float | str | None = None, demand_stop: float | str | None = None,
+        failed_protections: bool = False, leave_out: Sequence[str] = ...) -> None: ...
 
 class Series(Declaration, frozen=True):
     """The viscometer measurements on one sample of oil: yield stress and plastic viscosity after each preheat."""
@@ -2029,7 +2113,8 @@ class Case(CaseSpec, frozen=True):
     placement : PlacementSearch or a dict of its keys (conditions, sites, reserve_factor, procedure, settings,
             prices); optional
         Candidate sites and the operating procedure for `place`. Other commands ignore it.
-    screening : ScreeningRules or a dict of its keys (restart_wait, failed_protections, leave_out); optional
+    screening : ScreeningRules or a dict of its keys (restart_wait, start_time, demand_stop, failed_protections,
+            leave_out); optional
         The wait before a restart, and what else `screen` may take for granted. Other commands ignore it.
     sweep : Sweep or a dict of its keys (parameters, samples, seed); optional
         The parameters that `sweep` varies. Other commands ignore it.
@@ -3704,6 +3789,15 @@ def place(case: Case, *, steady_only: bool = False, executor: concurrent.futures
     """Find how many stations the line of `case` needs and where they may stand, so that every limit holds.
 
     With `steady_only`, no start or stop is simulated.
+    Trials run on the local cores, on `executor` (any of `concurrent.futures`), or on the Dask cluster whose address is
+    `scheduler`. `progress` is told a label and the fraction done.
+    """
+
+def screen(case: Case, *, executor: concurrent.futures.Executor | None = None, scheduler: str | None = None,
+    progress: Callable[[str, float], None] | None = None) -> Screening:
+    """Write the events that could befall the system of `case`, and judge them beside its own scenarios.
+
+    The case's `screening` key says how long a tripped pump waits, and whether failed protections count.
     Trials run on the local cores, on `executor` (any of `concurrent.futures`), or on the Dask cluster whose address is
     `scheduler`. `progress` is told a label and the fraction done.
     """

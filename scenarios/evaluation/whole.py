@@ -30,7 +30,14 @@ def _confirmed(variant: Variant, check: Check) -> Check:
     return replace(remarked(check, warning("within_grid_error", "", wording)), holds=False, established=False)
 
 
-def covered(variant: Variant, usual: Judged) -> Judged:
+def questioned(check: Check, question: str) -> Check:
+    """Of a scenario that has this `question`, if it has one."""
+    if check.holds or not question:
+        return check
+    return replace(remarked(check, warning("scenario_is_guessed", "", "{open}", open=question)), established=False)
+
+
+def _covered(variant: Variant, usual: Judged) -> Judged:
     """Over the guesses and tolerances. `usual` is the last outcome of the variant."""
     if variant.case.tolerances == "none":
         return usual
@@ -39,6 +46,15 @@ def covered(variant: Variant, usual: Judged) -> Judged:
         checks = tuple(_confirmed(variant, check) for check in checks)
     has_band = cover.has_tolerances or any(check.build for check in checks)
     return usual._replace(checks=checks, sheet=cover.band.sheet() if has_band else usual.sheet)
+
+
+def covered(variant: Variant, usual: Judged) -> Judged:
+    """The same, and over any guess that its last scenario rests on."""
+    found, question = (
+        _covered(variant, usual),
+        ["", *(each.question for each in (variant.scenarios or {}).values())][-1],
+    )
+    return found._replace(checks=tuple(questioned(check, question) for check in found.checks))
 
 
 def under(variant: Variant, condition: str) -> Variant:

@@ -94,6 +94,7 @@ switch:
     to: 0.5
     /scenarios.s.out_of_service: [c]
 low switch: {like: switch, with: {above: null, below: 8 bar}, changes: {below: 9 bar}}
+guessed: {like: closure, result: verdict, with: {/pipes.b.maop: 10.5 bar}, changes: {/scenarios.s.question: how quick is it}}
 planned: {like: switch, result: checks, changes: {/scenarios.s.protections_may_act: false}}
 interlock:
   like: switch

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -33,8 +33,9 @@ from scenarios.report.verdict import (
     warnings_of,
     worst_checks,
 )
-from transient.logic.controls import Interlock, PressureController, PressureSwitch
+from transient.logic.controls import Control, Interlock, PressureController, PressureSwitch
 from transient.logic.events import length_of_event
+from transient.model import Model
 
 _MOST_LISTED, _MOST_SCENARIOS = 6, 4
 _LONGEST = 330  # letters of one item
@@ -119,12 +120,20 @@ def _verdict(run: RunResults, shown: Display, warnings: Sequence[str]) -> list[B
     return [Bullets(lines), *[Bullets(warned, warning=True)] * bool(warned)]
 
 
+def as_one(model: Model, control: Control) -> Hashable:
+    """Protections that differ only in the pumps that they act on are one, to whoever wires them."""
+    is_shared = not (isinstance(control, PressureController) or model.is_valve(control.device))
+    return control.model_dump_json(exclude={"device"} if is_shared else None)
+
+
 def _controls(run: RunResults) -> Iterator[str]:
     kinds = {PressureSwitch: "pressure switch", Interlock: "interlock", PressureController: "pressure controller"}
-    controls = shown_model(run).controls
+    model = shown_model(run)
     for kind, words in kinds.items():
-        if own := [each.device for each in controls.values() if isinstance(each, kind)]:
-            yield f"{counted_as(len(own), words)} acting on {listed(list(dict.fromkeys(own)))}, set as under Inputs."
+        if own := [each for each in model.controls.values() if isinstance(each, kind)]:
+            causes = {as_one(model, each) for each in own}
+            devices = listed(list(dict.fromkeys(each.device for each in own)))
+            yield f"{counted_as(len(causes), words)} acting on {devices}, set as under Inputs."
 
 
 def _equipment(run: RunResults, shown: Display) -> Iterator[str]:
@@ -166,11 +175,11 @@ def _needs(run: RunResults, shown: Display, changes: Sequence[str]) -> list[Bloc
 
 
 def _premises(run: RunResults, shown: Display) -> list[str]:
-    limits, lines = run.case.limits, []
+    limits, lines = run.case.limits, list[str]()
     if simulated(run):
         speeds = run.steady.result["wave_speed"].values
         speed = shown.velocity.to(0).span(speeds[~np.isnan(speeds)])
-        lines.append(f"Nothing worse happens than these scenarios, and waves travel at {speed}.")
+        lines.append(f"Waves travel at {speed}.")
         pumps = (each for each in shown_model(run).devices.values() if isinstance(each, Pump))
         if given := sorted({each.inertia or (each.gd2 or 0.0) / 4 for each in pumps} - {0.0}):
             inertia = " to ".join(dict.fromkeys(f"{shown.inertia.of(each):.4g}" for each in (given[0], given[-1])))
@@ -187,7 +196,7 @@ def _premises(run: RunResults, shown: Display) -> list[str]:
         lines.append(f"What is built keeps within these tolerances: {ranges}.")
     for note in notes_of(run, warnings=False):
         lines.append(f"{shown.line(note) if note.source else capital(shown.line(note))}.")
-    return _some(lines, "Assumptions") or ["The inputs are as listed under Inputs."]
+    return _some(lines, "Assumptions", _MOST_LISTED - 1)
 
 
 def _lines(block: Block) -> int:
@@ -195,14 +204,14 @@ def _lines(block: Block) -> int:
     return sum(math.ceil(len(text) / _LINE) for text in texts) + 1
 
 
-def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str]) -> ReportSection:
-    """`changes` are what a study has added to the case, and `warnings` are its own."""
+def summary(run: RunResults, changes: Sequence[str], warnings: Sequence[str], covers: str) -> ReportSection:
+    """`changes` are what a study has added to the case, `warnings` are its own, and it `covers` these events."""
     shown = shown_for(run)
     parts: dict[str, list[Block]] = {
         "What was studied": _studied(run, shown),
         "What was found": _verdict(run, shown, warnings),
         "What must be installed or set": _needs(run, shown, changes),
-        "What that depends on": [Bullets(_premises(run, shown))],
+        "What that depends on": [Bullets([covers.replace("`", ""), *_premises(run, shown)])],
     }
     if sum(_lines(block) for blocks in parts.values() for block in blocks) > _PAGE:
         parts["What was studied"] = _studied(run, shown, is_brief=True)
