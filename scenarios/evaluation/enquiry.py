@@ -20,13 +20,15 @@ from scenarios.evaluation.limits import (
     judge,
     judge_protections,
     judge_stops,
+    left_range_at,
     pressure_margins,
     remarked,
+    within_range,
     worst_of,
 )
 from scenarios.evaluation.next_run import FULL, Rigour, Standing, grid_warnings, next_run
 from scenarios.evaluation.pulsation import sustained_checks
-from transient.ending import Ending, follow, joined
+from transient.ending import Ending, Follower, joined
 from transient.extremes import PROMISED, hidden_surges, swing_of
 from transient.loading import loadings
 from transient.model import Model
@@ -99,6 +101,7 @@ class Enquiry:
         self._progress, self._threads = progress, threads
         self._endings: dict[tuple[object, ...], Ending] = {}  # a result and its verdict may both want one
         self._resumable: Simulation | None = None
+        self._follower: Follower | None = None  # that can go on
         self._left = 1.0
 
     def _tell(self, done: float) -> None:
@@ -124,23 +127,27 @@ class Enquiry:
         if not rigour.judges or request.why is Why.SHARP:
             return Evidence(request, sheet, ending=ending)
         if ending:
-            final = self._final(ending.state) if ending.state else {}
-            return Evidence(request, sheet, self._judged(sheet, False), ending, final)
+            checks = self._judged(sheet, False)
+            final = self._final(ending.state, left_range_at(checks.values())) if ending.state else {}
+            return Evidence(request, sheet, checks, ending, final)
         room = _room(sheet, self._limits) if rigour.measures else np.inf
         return Evidence(request, sheet, self._judged(sheet, rigour.resolves), room=room)
 
-    def _final(self, state: Sheet) -> Checks:
+    def _final(self, state: Sheet, left_range: float) -> Checks:
         """It may pass a limit by a hair."""
         checks = by_limit(replace(check, final=True) for check in judge(state, self._limits))
         for key, check in checks.items():
             if -AT_LIMIT * abs(check.allowed) <= check.margin < 0:
                 checks[key] = replace(check, holds=True, remark="", note=None)
-        return checks
+        return by_limit(within_range(checks.values(), left_range))
 
     def _followed(self, request: Request, now: Standing) -> Evidence:
         if not (ending := self._endings.get(request[1:])):
-            ending = follow(self.transient, request.grid, request.work, request.duration, request.calm)
-            self._endings[request[1:]] = ending
+            follower, self._follower, terms = self._follower, None, (request.grid, request.duration, request.calm)
+            if not (follower and follower.terms == terms and request.why is Why.SLOW):
+                follower = Follower(self.transient, *terms)
+            ending = self._endings[request[1:]] = follower.follow(request.work)
+            self._follower = None if ending.settled else follower
         if request.why is Why.SLOW and now.ending:
             if not acts_alike(self.transient.model, ending.whole, now.ending.whole):
                 return Evidence(request)
@@ -232,6 +239,8 @@ class Enquiry:
         checks, rigour = now.checks(now.rigour.measures), now.rigour
         if now.ending and now.ending.state:
             _add_final_pressures(result, now.ending.state)
+        if now.ending and now.ending.time_to_full_flow:
+            result.attrs["time_to_full_flow"] = now.ending.time_to_full_flow
         if rigour.ends_at_breach and now.is_broken:
             return checks
         sustained = sustained_checks(self.transient.model, self.transient.scenario, self._limits, rigour.measures)

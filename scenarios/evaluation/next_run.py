@@ -12,7 +12,7 @@ import numpy as np
 
 from network.notes import Figure, Note, warning
 from scenarios.evaluation.evidence import Dossier, Evidence, Finding, Request, Why
-from scenarios.evaluation.limits import AT_LIMIT
+from scenarios.evaluation.limits import AT_LIMIT, is_after_range
 from transient import resolutions
 from transient.ending import QUIET_DURATION, SPARE, Ending
 from transient.extremes import AGREEMENT, PROMISED, extremes_of, has_parted, hidden_surges, hides_a_surge, swing_of
@@ -96,31 +96,36 @@ class Standing(Dossier):
         """Until the extremes have stopped growing.
 
         A verdict alone needs only each limit's worst, unless the final state has that too, and no growth that is slight
-        beside every margin.
+        beside every margin. It leaves a line that drains quietly to the coarse grid, and a search one that fills too.
         """
         swing, last = swing_of(ending.whole), self.follows[-1]
-        whole = ending.duration((GROWTH if self.rigour.keeps else AGREEMENT) * swing)
+        least = ending.void_moved_until if self.rigour.keeps else ending.void_shrank_until * self.rigour.measures
+        whole = ending.duration((GROWTH if self.rigour.keeps else AGREEMENT) * swing, least)
         timed = {key: check for key, check in last.checks.items() if check.units == "Pa" and check.time is not None}
         if self.rigour.keeps or not timed or ending is not self.ending:
             return whole
         slight = max(min(check.margin for check in timed.values()), 0.0) / (_SURE + 1)
+        alike = max(GROWTH * swing, slight if ending.void_moved_until and not self.rigour.measures else 0.0)
         passing = (
             check.time or 0.0
             for key, check in timed.items()
-            if key not in last.final or last.final[key].margin > check.margin + GROWTH * swing
+            if key not in last.final or last.final[key].margin > check.margin + alike
         )
-        return min(whole, max(ending.duration(slight), SPARE * max(passing, default=0.0)))
+        return min(whole, max(ending.duration(slight, least), SPARE * max(passing, default=0.0)))
 
     @cached_property
     def is_broken(self) -> bool:
-        """Beyond doubt."""
-        broken = (each for each in self.findings if each.check.verdict == "broken")
+        """Beyond doubt. There is no final state yet while a line that has filled or drained still moves."""
+        ending = self.ending
+        is_early = bool(ending and not ending.settled and (ending.is_closing or ending.void_moved_until))
+        broken = (f for f in self.findings if f.check.verdict == "broken" and not (f.check.final and is_early))
         return any(not self.is_within(each, _SURE if each.is_measured else 1) for each in broken)
 
     @cached_property
     def open(self) -> list[Finding]:
         """Those that a further run could turn."""
-        return [] if self.is_broken else [f for f in self.findings if self.is_within(f, _SURE if f.is_measured else 1)]
+        proving = () if self.is_broken else (each for each in self.findings if not is_after_range(each.check))
+        return [each for each in proving if self.is_within(each, _SURE if each.is_measured else 1)]
 
     @cached_property
     def least_margin(self) -> float:
@@ -233,6 +238,8 @@ def _follow_what_is_slow(now: Standing) -> Request | None:
     if len(now.follows) == _ATTEMPTS or (has_pocket and last.request.work > _NEAR_WORK):
         return None
     grid = resolutions.following_grid(now.transient, resolutions.slow_step(now.transient, last.result))
+    if has_pocket and grid.step < 2 * last.step:  # to go on costs less than to start again
+        grid = last.request.grid
     return last.request._replace(why=Why.SLOW, grid=grid, work=last.request.work * (8 if has_pocket else 1))
 
 
