@@ -13,7 +13,7 @@ from network.declare.table import Array
 from transient.grid.time_step import Resolution
 from transient.outlook import DAY, HORIZON
 from transient.results.sheet import Sheet
-from transient.simulation import Simulation, Transient
+from transient.simulation import GivesUp, Simulation, Transient
 from transient.states import Phases, mean_state
 from transient.trend import Trend
 from transient.watch import DRIFT, GROWTH, Watch
@@ -74,9 +74,11 @@ class Follower:
     controls are seen to go round in a cycle.
     """
 
-    def __init__(self, transient: Transient, grid: Resolution, least: float, calm: float | None) -> None:
+    def __init__(
+        self, transient: Transient, grid: Resolution, least: float, calm: float | None, gives_up: GivesUp | None = None
+    ) -> None:
         self.terms, self._transient = (grid, least, calm), transient
-        self._watch = watch = Watch(Simulation(transient.for_following(), grid))
+        self._watch = watch = Watch(Simulation(transient.for_following(), grid), gives_up)
         self._trend, self._is_automatic = Trend(watch.simulation), transient.model.acts_unprompted
         self._phases = Phases(watch) if self._is_automatic and calm is not None else None
         # Where controls may act while the events last, short windows see the states between their actions.

@@ -60,7 +60,8 @@ from transient.surge_rules import add_surge_limits
 RINGING = 15  # wave periods. Steady friction lets sharp waves beat for ever, but in a real pipe they are gone by then
 # Nanoseconds of `Transient.work`: to follow a scenario to its end; and the most for a run that a verdict needs.
 FOLLOWING_WORK, MOST_WORK = 1e9, 4e10
-_LOOK_WORK, _LOOK_STEPS, _MOST_STAGES = 2e6, 100, 4  # a stage takes this work and so many steps, to be worth a look
+_LOOK_WORK, _LOOK_STEPS = 2e6, 100  # a run has taken this work and so many steps, before it is worth a look
+_STAGES = 4  # of a run that may be given up, each twice as long as the one before
 _MOST_KEPT_POINTS = 20_000
 _JUDGED_AT_THE_START = "pressure", "head", "flow", "speed", "power"
 _UNREACHED = 1e15  # Pa
@@ -76,6 +77,16 @@ class StoppedEarly(SolverError):
         super().__init__(message)
         self.time = time
         self.sheet: Sheet | None = None  # the result up to then
+
+
+GivesUp = Callable[[Sheet], bool]
+
+
+class GivenUp(Exception):
+    """The caller has seen enough."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
 
 
 class Transient:
@@ -147,8 +158,11 @@ def _layout(transient: Transient, resolution: Resolution) -> _Layout:
         _describe(sheet, model, grid, resolution)
         return _Layout(grid, envelope, sheet, (fit.reaches == 0) | ((fit.reaches < _BLURRED) & (fit.delay > 0)))
 
-    is_small = transient.travel_times.sum() / resolution.reach + len(steady.ports) < _MOST_KEPT_POINTS
-    return steady.keep((resolution, drawn, model.way), lay_out) if is_small else lay_out()
+    return steady.keep((resolution, drawn, model.way), lay_out) if _is_small(transient, resolution) else lay_out()
+
+
+def _is_small(transient: Transient, resolution: Resolution) -> bool:
+    return bool(transient.travel_times.sum() / resolution.reach + len(transient.steady.ports) < _MOST_KEPT_POINTS)
 
 
 def _describe(sheet: Sheet, model: Model, grid: Grid, resolution: Resolution) -> None:
@@ -172,6 +186,7 @@ def resolution_of(result: Sheet | xr.Dataset) -> Resolution:
 class Simulation:
     def __init__(self, transient: Transient, resolution: Resolution) -> None:
         self.transient, self.resolution, self.dt, self.step = transient, resolution, resolution.step, 0
+        self._asked_at = 0
         model, scenario, steady = transient.model, transient.scenario, transient.steady
         shared, self.envelope, self._described, self._may_hide = _layout(transient, resolution)
         self.grid = grid = copy.copy(shared)
@@ -188,6 +203,11 @@ class Simulation:
         self.scanner = Scanner(packer, self.log, self.dt) if model.scanned else None
         self._driver = Driver(Loop(self.pipes, *parts, air_triggers(grid, nodal)), self.dt, self.scanner)
         self.pockets = Pockets(model, grid, self.pipes, nodal, 0) if grid.start else None
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it may be kept with no thought of memory."""
+        return _is_small(self.transient, self.resolution)
 
     @property
     def time(self) -> float:
@@ -253,6 +273,8 @@ class Simulation:
             return np.zeros(len(self._may_hide))
         grid, jolts = self.grid, self.nodal.junctions["jolt"]
         hidden = np.maximum(jolts[grid.ports["source"]], jolts[grid.ports["target"]])
+        if not len(grid.lumped):
+            return hidden * self._may_hide
         impedances = grid.impedance[grid.first[grid.lumped]]
         hidden[grid.lumped] = np.maximum(hidden[grid.lumped], self.lumps["jolt"] * impedances)
         return np.maximum(hidden * self._may_hide, self._hidden_levels())
@@ -319,35 +341,41 @@ class Simulation:
         histories: bool = True,
         threads: int | None = None,
         stream: Stream | None = None,
-        gives_up: Callable[[Sheet], bool] | None = None,
+        gives_up: GivesUp | None = None,
+        audits: bool = True,
     ) -> Sheet:
-        """With its mass audited. Without `histories`, it can go on from an earlier `run`.
-
-        A long run asks `gives_up` now and then, and ends there if it does.
-        """
-        model, scenario = self.transient.model, self.transient.scenario
-        grid, pipes, nodal, steps, recorders = self.grid, self.pipes, self.nodal, self.steps_in(duration), UNRECORDED
+        """Without `histories`, it can go on from an earlier `run`. It `audits` its mass, and how its events went."""
+        scenario, steps, recorders = self.transient.scenario, self.steps_in(duration), UNRECORDED
         if histories:
-            profile = ProfileRecorder(self.envelope, nodal, pipes.ends, self._described["distance"])
+            profile = ProfileRecorder(self.envelope, self.nodal, self.pipes.ends, self._described["distance"])
             recorders = Recorders(self.histories.start(steps, scenario.record_interval, stream), profile.start(steps))
             progress = self.histories.draining(progress)
         if self.pockets and not self.step:  # they take their places in step 0
             self.advance(recorders, 0)
-        stored = self._stored_at_first
-        if gives_up and (stopped := self._advance_unless(recorders, steps, gives_up, progress, threads)):
-            return stopped
+        stored = self._stored_at_first if audits else 0.0
+        for last in (steps >> stage for stage in range(_STAGES if gives_up else 0, 0, -1)):
+            if last > max(self.step, self._worth_a_look):
+                self.advance(recorders, last, progress and partial(_tell_share, progress, last / steps), threads)
+                self.ask(gives_up)
         self.advance(recorders, steps, progress, threads)
         sheet = self._sheet() if histories else self.brief()
         if histories:
             self.histories.finish(sheet)
             profile.finish(sheet)
-        add_balance(sheet, grid, pipes, nodal, stored_mass(grid, pipes, nodal, self.pockets, steps) - stored, self.time)
+        if audits:
+            self._audit(sheet, stored)
+        return sheet
+
+    def _audit(self, sheet: Sheet, stored_at_first: float) -> None:
+        model, scenario, steady = self.transient.model, self.transient.scenario, self.transient.steady
+        grid, pipes, nodal = self.grid, self.pipes, self.nodal
+        stored = stored_mass(grid, pipes, nodal, self.pockets, self.step) - stored_at_first
+        add_balance(sheet, grid, pipes, nodal, stored, self.time)
         gas = model.network.fluid.free_gas
         sheet.notes += unsteady_notes(grid.conduits, grid.stretches, scenario.unsteady_friction, gas)
         sheet.notes += idle_event_notes(model, scenario, self.logic) + cut_ramp_notes(scenario, self.logic)
-        sheet.notes += jumping_log_notes(model, scenario, self.transient.steady, self.logic)
-        sheet.notes += hurried_valve_notes(model, scenario, self.transient.steady)
-        return sheet
+        sheet.notes += jumping_log_notes(model, scenario, steady, self.logic)
+        sheet.notes += hurried_valve_notes(model, scenario, steady)
 
     def profiles(self, steps: Sequence[int]) -> Array:
         """In place of a `run`: the pressure along the path at each of these rising steps, which follow step 0."""
@@ -362,26 +390,17 @@ class Simulation:
             rows.append(recorders.profile.rows[0].copy())
         return profile.pressures(np.array(rows), start)
 
-    def _advance_unless(
-        self,
-        recorders: Recorders,
-        steps: int,
-        gives_up: Callable[[Sheet], bool],
-        progress: Progress | None = None,
-        threads: int | None = 1,
-    ) -> Sheet | None:
-        """Towards `steps`, in stages that double, for as long as a look costs little beside a stage.
-
-        Gives the result so far if `gives_up` says so of it.
-        """
-        look = _LOOK_WORK + _LOOK_STEPS * self.transient.work(self.resolution, self.dt)
-        stages = int(math.log2(max(self.transient.work(self.resolution, steps * self.dt) / look, 1.0)))
-        ends = (steps >> stage for stage in range(min(stages, _MOST_STAGES), 0, -1))
-        for last in (end for end in ends if end > self.step):
-            self.advance(recorders, last, progress and partial(_tell_share, progress, last / steps), threads)
+    def ask(self, gives_up: GivesUp | None) -> None:
+        """Raises `GivenUp` if it says so of the result so far. It is asked only where that costs little."""
+        if gives_up and self.step >= max(2 * self._asked_at, self._worth_a_look):
+            self._asked_at = self.step
             if gives_up(sheet := self.brief()):
-                return sheet
-        return None
+                raise GivenUp(sheet)
+
+    @cached_property
+    def _worth_a_look(self) -> float:
+        """A number of steps."""
+        return _LOOK_STEPS + _LOOK_WORK / self.transient.work(self.resolution, self.dt)
 
 
 def _tell_share(progress: Progress, share: float, done: float) -> None:

@@ -12,7 +12,7 @@ from transient.delivery import Delivery
 from transient.extremes import LEAST_SWING
 from transient.logic.review import last_order_ends
 from transient.outlook import HORIZON, LOOKS, Outlook
-from transient.simulation import RINGING, Simulation
+from transient.simulation import RINGING, GivesUp, Simulation
 
 GROWTH = 0.003  # of the swing, or of a volume: what is left to come when it has stopped growing
 DRIFT = 0.02  # of the swing, or of a volume: what the present trend may add by then, in what has settled
@@ -54,8 +54,8 @@ def _move_crests(moments: Any, count: int, watched: Any, crests: Any, is_ringing
 class Watch:
     """Takes a simulation on, window by window, and looks at it several times in each."""
 
-    def __init__(self, simulation: Simulation) -> None:
-        self.simulation, self._recorders = simulation, simulation.ring(_RING_VALUES)
+    def __init__(self, simulation: Simulation, gives_up: GivesUp | None = None) -> None:
+        self.simulation, self._recorders, self._gives_up = simulation, simulation.ring(_RING_VALUES), gives_up
         simulation.advance(self._recorders, 0)
         self._first, self.times = self._recorders.histories.rows[0].copy(), [0.0]
         self.means = self._first
@@ -206,6 +206,7 @@ class Watch:
             if simulation.pockets:
                 self._follow_void(voids)
             self._look(moments, last - since)
+            simulation.ask(self._gives_up)
         self.means, self.busy_until = total * 2 / count, last_order_ends(simulation.logic)
         self._length, moved = count * simulation.dt, np.abs(ports["setting"][self._devices] - settings)
         self.was_unmoved = bool(simulation.log.counts[len(ports) :].sum() == acted and (moved < DRIFT).all())

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -31,6 +30,7 @@ from scenarios.evaluation.next_run import FULL, Rigour, Standing, grid_warnings,
 from scenarios.evaluation.pulsation import sustained_checks
 from transient.ending import Ending, Follower, joined
 from transient.extremes import PROMISED, hidden_surges, swing_of
+from transient.grid.time_step import Resolution
 from transient.loading import loadings
 from transient.model import Model
 from transient.results.cycles import add_pressure_ranges
@@ -39,7 +39,7 @@ from transient.results.log import acts_alike
 from transient.results.sheet import Sheet
 from transient.results.stream import Stream
 from transient.scenario import Scenario
-from transient.simulation import Simulation, StoppedEarly, Transient
+from transient.simulation import GivenUp, GivesUp, Simulation, StoppedEarly, Transient
 
 
 def _padded(result: Sheet) -> Sheet:
@@ -101,7 +101,7 @@ class Enquiry:
         self.transient, self._limits = Transient(model, scenario), limits
         self._progress, self._threads = progress, threads
         self._endings: dict[tuple[object, ...], Ending] = {}  # a result and its verdict may both want one
-        self._resumable: Simulation | None = None
+        self._resumable: dict[Resolution, Simulation] = {}
         self._follower: Follower | None = None  # that can go on
         self._left = 1.0
 
@@ -146,7 +146,7 @@ class Enquiry:
         if not (ending := self._endings.get(request[1:])):
             follower, self._follower, terms = self._follower, None, (request.grid, request.duration, request.calm)
             if not (follower and follower.terms == terms and request.why is Why.SLOW):
-                follower = Follower(self.transient, *terms)
+                follower = Follower(self.transient, *terms, self._gives_up(request, now))
             ending = self._endings[request[1:]] = follower.follow(request.work)
             self._follower = None if ending.settled else follower
         if request.why is Why.SLOW and now.ending:
@@ -155,24 +155,38 @@ class Enquiry:
             ending = joined(now.ending, ending)
         return self._evidence(request, ending.whole, now.rigour, ending)
 
-    def _gives_up(self, request: Request, now: Standing, sheet: Sheet) -> bool:
-        """A run ends early once it has shown that it will have to be repeated, to resolve a short pipe."""
-        if not hidden_surges(sheet).max() > 2 * PROMISED * swing_of(sheet):
-            return False
-        wanted = next_run(now.after(self._evidence(request, sheet, now.rigour)))
-        return wanted is not None and wanted.why is Why.RESOLVE and wanted.duration == request.duration
+    def _gives_up(self, request: Request, now: Standing) -> GivesUp | None:
+        """A run ends early once it shows a breach where nothing more is asked; or that a short pipe needs another."""
+        at_breach = now.rigour.interrupts and now.rigour.ends_at_breach and request.why in (Why.FOLLOW, Why.RUN)
+        may_hide = now.rigour.resolves and not request.work and request.why is not Why.COMPARE
+        may_hide = may_hide and self.transient.travel_times.min() < 3 * request.grid.step
+
+        def gives_up(sheet: Sheet) -> bool:
+            hides = may_hide and hidden_surges(sheet).max() > 2 * PROMISED * swing_of(sheet)
+            if not (at_breach or hides):
+                return False
+            then = now.after(self._evidence(request, sheet, now.rigour))
+            if at_breach and then.is_broken:
+                return True
+            wanted = next_run(then) if hides else None
+            return wanted is not None and wanted.why is Why.RESOLVE and wanted.duration == request.duration
+
+        return gives_up if at_breach or may_hide else None
 
     def _run(self, request: Request, now: Standing, histories: bool) -> Evidence:
-        """One without histories goes on from where the last ended, if that had the same grid."""
-        simulation, self._resumable = self._resumable, None
-        is_alike = simulation and simulation.resolution == request.grid and not histories
-        if not (simulation and is_alike and simulation.step <= simulation.steps_in(request.duration)):
+        """One without histories goes on from where the last on its grid ended."""
+        simulation = self._resumable.pop(request.grid, None)
+        self._resumable = {grid: each for grid, each in self._resumable.items() if each.is_small}
+        if histories or not simulation or simulation.step > simulation.steps_in(request.duration):
             del simulation  # first, for the sake of memory
             simulation = Simulation(self.transient, request.grid)
-        may_hide = self.transient.travel_times.min() < 3 * request.grid.step and request.why is not Why.COMPARE
-        gives_up = partial(self._gives_up, request, now) if now.rigour.resolves and may_hide else None
-        sheet = simulation.run(request.duration, self._tell, histories, self._threads, None, gives_up)
-        self._resumable, self._left = None if histories else simulation, self._left / 2
+        gives_up, audits = self._gives_up(request, now), not now.rigour.ends_at_breach  # a search shows no warnings
+        try:
+            sheet = simulation.run(request.duration, self._tell, histories, self._threads, None, gives_up, audits)
+        finally:
+            self._left /= 2
+        if not histories:
+            self._resumable[request.grid] = simulation
         return self._evidence(request, sheet, now.rigour)
 
     def _answer(self, request: Request, now: Standing, histories: bool) -> Evidence:
@@ -185,6 +199,8 @@ class Enquiry:
                 for each in now.runs:  # memory holds the histories of only one
                     each.result.forget_histories()
             return self._run(request, now, histories)
+        except GivenUp as end:
+            return self._evidence(request, end.sheet, now.rigour)
         except StoppedEarly as error:
             return Evidence(request, failure=error)
         except InputError as error:

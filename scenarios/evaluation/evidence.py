@@ -83,6 +83,11 @@ class Evidence:
         return self.request.grid.step
 
     @property
+    def is_following(self) -> bool:
+        """It then has an `ending`, unless it failed or was interrupted."""
+        return bool(self.request.work)
+
+    @property
     def duration(self) -> float:
         """That it has covered."""
         return self.sheet.attrs["steps"] * self.step if self.sheet else 0.0
@@ -113,7 +118,7 @@ class Dossier:
     @cached_property
     def runs(self) -> list[Evidence]:
         """Those with a set end, the finest first."""
-        made = (each for each in self.evidence if each.sheet and not each.ending)
+        made = (each for each in self.evidence if each.sheet and not each.is_following)
         return sorted(made, key=lambda each: (each.step, -each.duration))
 
     @cached_property
@@ -123,7 +128,9 @@ class Dossier:
     @cached_property
     def follows(self) -> list[Evidence]:
         """The last that followed the scenario from its start, with those that went on from it."""
-        made = [each for each in self.evidence if each.ending and each.request.why is not Why.SHARP]
+        made = [
+            each for each in self.evidence if each.sheet and each.is_following and each.request.why is not Why.SHARP
+        ]
         return made[max((at for at, each in enumerate(made) if each.request.why is not Why.SLOW), default=0) :]
 
     @property
@@ -143,7 +150,7 @@ class Dossier:
     @cached_property
     def failure(self) -> StoppedEarly | InputError | None:
         """One that no later run has made good. A coarse run that was only to help another may fail."""
-        last = {bool(each.request.work): each.failure for each in self.evidence if not self._is_spare(each)}
+        last = {each.is_following: each.failure for each in self.evidence if not self._is_spare(each)}
         return last.get(False) or last.get(True)
 
     @staticmethod
@@ -168,14 +175,14 @@ class Dossier:
             else 0.0
         )
         for source in (*self.runs, *self.follows):
-            reference = None if source.ending else self.reference(source)
+            reference = None if source.is_following else self.reference(source)
             for key, check in source.checks.items() if source.duration > reached else ():
                 if (check.time or 0.0) <= reached or (key in early and not is_worse(check, early[key])):
                     continue
                 early.setdefault(key, check)
                 if check.time is None:
                     yield Finding(check, source)
-                elif not source.ending:
+                elif not source.is_following:
                     other = reference.checks.get(key, check) if reference else check
                     error = abs(check.margin - other.margin) + (check.error or 0.0)
                     yield Finding(check, source, error, later * (check.units == "Pa" and check.holds), bool(reference))

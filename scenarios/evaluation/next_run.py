@@ -49,6 +49,8 @@ class Rigour(NamedTuple):
     """False for a result alone."""
     ends_at_breach: bool = False
     """Once a limit is clearly broken, no further run is made."""
+    interrupts: bool = False
+    """Then the run that shows it ends there too. Its margins tell only that it fails, and not by how much."""
 
 
 ROUGH = Rigour(as_given=True, follows=True, resolves=False, ends_at_breach=True)  # to steer by

@@ -18,6 +18,7 @@ from transient.loop.drive import cores
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 _MOST_THREADS = 8  # more only queue for the GIL
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _MOST_WAITING = 2048  # jobs handed over at one time, which bounds the memory of a long sweep
 
 
@@ -44,18 +45,21 @@ def _local_cores() -> Iterator[Executor]:
 
 
 @contextmanager
-def _older_objects_frozen() -> Iterator[None]:
-    """The garbage collector then walks only what the trials make, and not the imported libraries again and again.
+def _seldom_collected() -> Iterator[None]:
+    """The garbage collector then walks only what the trials make, and seldom, since the search keeps most of that.
 
     If the program has frozen objects itself, all is left as it is.
     """
     if gc.get_freeze_count():
         yield
         return
+    before = gc.get_threshold()
     gc.freeze()
+    gc.set_threshold(before[0] and max(before[0], _OBJECTS_BETWEEN_COLLECTIONS))
     try:
         yield
     finally:
+        gc.set_threshold(*before)
         gc.unfreeze()
 
 
@@ -68,7 +72,7 @@ def workers(executor: Executor | None = None, scheduler: str | None = None) -> I
         if executor is not None:
             yield _Borrowed(executor)
         else:
-            with _older_objects_frozen(), _local_cores() if scheduler is None else connect(scheduler) as pool:
+            with _seldom_collected(), _local_cores() if scheduler is None else connect(scheduler) as pool:
                 yield pool
     except ImportError as error:
         if executor is None and scheduler is None:

@@ -1,7 +1,7 @@
 """How far each station can move from its place while the others stay put."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -24,6 +24,7 @@ _STEADY_STEP, _STEP, _STEP_SHARE = 5.0, 100.0, 5e-4  # to which an end is found:
 _SAMPLES = 8  # on each side of a lone movable station
 _WATCHED = 3  # scenarios between the ends of a range, and dips of the steady margin
 _RELIEF = 5.0  # m; a smaller hill or dip needs no sample
+_NO_SOLUTION = -2.0  # stands for the margin of a trial in which the solver fails
 _CLEAR = 0.005  # a rough margin nearer to 0 than this, and its known error, is checked on the fine grid
 
 
@@ -37,21 +38,26 @@ class Survey(NamedTuple):
     """For each station, the worst margin with it at some chainages."""
 
 
-def crossing(margin: Callable[[float], float], good: float, bad: float, step: float) -> tuple[float, float]:
-    """Close in on a limit by interpolation, and halve the bracket when that stalls."""
-    above, below, widths = margin(good), margin(bad), [math.inf, math.inf]
-    while (width := abs(bad - good)) > step:
-        share = above / (above - below) if width < widths[-2] / 2 and below > -math.inf else 0.5
-        # A guess just past the crossing, seen from the nearer end, closes the bracket from the farther one.
-        nudge = 0.45 * step / width
-        share = min(max(share + math.copysign(nudge, 0.5 - share), nudge), 1 - nudge)
-        widths.append(width)
-        at = good + share * (bad - good)
-        if (found := margin(at)) >= 0:
-            good, above = at, found
-        else:
-            bad, below = at, found
-    return good, bad
+def _bracket(margin: Callable[[float], float], good: float, bad: float, step: float) -> tuple[float, float]:
+    """The two places, within a `step` of each other, between which a margin turns negative."""
+    from scipy.optimize import brentq
+
+    sides = {True: good, False: bad}
+
+    def signed(at: float) -> float:
+        found = margin(at)
+        sides[found >= 0] = at
+        return max(found, _NO_SOLUTION) or TIE  # a margin of just 0 holds, and would end the search
+
+    if abs(bad - good) > step:
+        brentq(signed, good, bad, xtol=step)
+    return sides[True], sides[False]
+
+
+def _steering(margins: Margins, key: Hashable) -> float:
+    """The worst; but if all hold, that of `key`."""
+    worst = min(margins.values())
+    return margins.get(key, worst) if worst >= 0 else worst
 
 
 def _margins(found: Found, load: Load) -> Margins:
@@ -67,10 +73,15 @@ def _is_near(found: Found, load: Load) -> bool:
 
 
 class _Walk:
-    """One station, moved one way: downstream if `side` is 1, and upstream if it is −1."""
+    """One station, moved one way: downstream if `side` is 1, and upstream if it is −1.
 
-    def __init__(self, runs: Evaluator, home: Found, name: str, side: int) -> None:
+    `lead` is the end that it has in a similar design.
+    """
+
+    def __init__(self, runs: Evaluator, home: Found, name: str, side: int, lead: RangeEnd | None) -> None:
         self.runs, self.home, self.name, self.side = runs, home, name, side
+        self.leads = [Load(lead.scenario, lead.condition or BASE)] if lead and lead.scenario else []
+        self.errors: dict[tuple[Load, Hashable], float] = {}  # the most by which a rough margin has been out
         self.plan, self.problem, self.here = home.design, home.design.problem, home.design.layout[name]
         if name not in self.problem.reducing:  # whose set points follow its elevation, so it needs new scenarios
             self.plan = replace(self.plan, written_for=self.plan.places)
@@ -87,8 +98,11 @@ class _Walk:
     def _plan(self, at: float) -> Plan:
         return self.plan.moved({self.name: at})
 
-    def _judged(self, at: float, load: Load) -> tuple[Margins, Found]:
-        """By a rough run, unless the move has brought a margin near its limit.
+    def _rough(self, at: float, load: Load) -> Margins:
+        return _margins(self.runs.one(self._plan(at) if at != self.here else self.home.design, ROUGH, [load]), load)
+
+    def _judged(self, at: float, load: Load, is_end: bool) -> tuple[Margins, Found]:
+        """By a rough run, unless this load sets the end here, or the move has brought a margin near its limit.
 
         A fine run then gives the margin, less its error, which is smaller than what the coarser grid changes.
         """
@@ -96,31 +110,42 @@ class _Walk:
         rough, true = _margins(coarse, load), _margins(self.home, load)
         if load.scenario is None:
             return rough, coarse
-        flowing = load._replace(scenario=None)
-        steady = _margins(self.runs.one(coarse.design, ROUGH, [flowing]), flowing)
-        before = _margins(self.runs.one(self.home.design, ROUGH, [load]), load)
+        steady, before = self._rough(at, load._replace(scenario=None)), self._rough(self.here, load)
+
+        def error(key: Hashable) -> float:
+            return max(abs(before.get(key, 1.0) - true.get(key, 1.0)), self.errors.get((load, key), 0.0))
+
         # A margin is not in doubt if it is no less than at home, or is that of steady flow, which no grid changes.
         doubts = {
-            key: _CLEAR + min(2 * abs(before.get(key, 1.0) - true.get(key, 1.0)), 20 * _CLEAR)
+            key: _CLEAR + min(2 * error(key), 20 * _CLEAR)
             for key, each in rough.items()
             if each < max(min(before.get(key, 1.0), steady.get(key, 1.0)) - TIE, 0.0)
         }
         clearance = min((rough[key] / doubt for key, doubt in doubts.items()), default=1.0)
-        if abs(clearance) >= 1 and not coarse.failure:
+        if abs(clearance) >= 1 and not (is_end or coarse.failure):
             return rough, coarse
         fine = self.runs.one(coarse.design, FINE, [load])
         margins, most = _margins(fine, load), TIE if self.plan.is_gentle(load) else math.inf
         for key in margins.keys() & doubts:
-            margins[key] -= min(abs(margins[key] - rough[key]), true.get(key, 0.0) / 2, most)
+            self.errors[load, key] = max(error(key), moved := abs(margins[key] - rough[key]))
+            margins[key] -= min(moved, true.get(key, 0.0) / 2, most)
         return margins, fine
 
-    def _margin(self, at: float, load: Load, key: Hashable = None) -> float:
-        """The worst; but if all hold, that of `key`."""
+    def _margin(self, at: float, load: Load, key: Hashable = None, is_end: bool = False) -> float:
         if at not in self.tried[load]:
-            self.tried[load][at] = self._judged(at, load)
-        margins = self.tried[load][at][0]
-        worst = min(margins.values())
-        return margins.get(key, worst) if worst >= 0 else worst
+            self.tried[load][at] = self._judged(at, load, is_end)
+        return _steering(self.tried[load][at][0], key)
+
+    def _estimate(self, load: Load, good: float, bad: float, key: Hashable, at: float) -> float:
+        """From a rough run, and from how far those were out at the two places that have been judged."""
+        if at in (good, bad):
+            return self._margin(at, load, key)
+        margins, share = self._rough(at, load), (at - good) / (bad - good)
+        for place, weight in ((good, 1 - share), (bad, share)):
+            judged, rough = self.tried[load][place][0], self._rough(place, load)
+            for each in margins.keys() & judged.keys() & rough.keys():
+                margins[each] += weight * np.nan_to_num(judged[each] - rough[each], posinf=0.0, neginf=0.0)
+        return _steering(margins, key)
 
     def _inside(self, places: Iterable[float], end: float) -> list[float]:
         """From home outwards, as far as the end."""
@@ -128,11 +153,19 @@ class _Walk:
         return sorted(inside, reverse=self.side < 0)
 
     def _narrowed(self, bad: float, load: Load) -> RangeEnd:
-        """Where this load ceases to fail."""
-        good = next(at for at in self._inside(self.tried[load], bad)[::-1] if self._margin(at, load) >= 0)
-        margins = self.tried[load][bad][0]
-        key = min(margins, key=margins.__getitem__)
-        good, bad = crossing(partial(self._margin, load=load, key=key), good, bad, self.step)
+        """Where this load ceases to fail. Rough runs steer, unless they keep misleading."""
+        for steers in (True, True, False):
+            good = next(at for at in self._inside(self.tried[load], bad)[::-1] if self._margin(at, load) >= 0)
+            bad = next(at for at in self._inside(self.tried[load], bad) if self.side * (at - good) > 0)
+            margins = self.tried[load][bad][0]
+            key = min(margins, key=margins.__getitem__)
+            margin = (
+                partial(self._estimate, load, good, bad, key) if steers else partial(self._margin, load=load, key=key)
+            )
+            good, beyond = _bracket(margin, good, bad, self.step)
+            if self._margin(good, load, is_end=True) >= 0 > self._margin(beyond, load):
+                bad = beyond
+                break
         if (worst := self.tried[load][bad][1].worst) is None:
             return RangeEnd(good, "solver", *load)
         return RangeEnd(good, worst.check.limit, *load, worst.check.place, worst.check)
@@ -208,7 +241,7 @@ class _Walk:
         # Where a controller acts, the flow at the end may show a failure nearer in.
         if is_throttled(self.plan):
             end = self._walked(end, self._suspects(end.chainage, end.chainage), steady, steady)
-        likeliest = steady + self._tightest(end.chainage)[:1]
+        likeliest = steady + (self.leads or self._tightest(end.chainage)[:1])
         for watched in (likeliest, loads):
             end = self._walked(end, [end.chainage], watched, watched)
         watched = [*steady, *self._tightest(end.chainage)[: _WATCHED - 1], Load(end.scenario, end.condition or BASE)]
@@ -240,9 +273,11 @@ class _Walk:
                 self.curve[at] = self.runs.one(self._plan(at), ROUGH, loads).margin
 
 
-def _surveyed(runs: Evaluator, job: tuple[Found, str, int]) -> tuple[RangeEnd | None, dict[float, float]]:
+def _surveyed(
+    leads: Mapping[str, StationRange], runs: Evaluator, job: tuple[Found, str, int]
+) -> tuple[RangeEnd | None, dict[float, float]]:
     home, name, side = job
-    walk, problem = _Walk(runs, *job), home.design.problem
+    walk, problem = _Walk(runs, *job, leads[name][side > 0] if name in leads else None), home.design.problem
     if not home.holds:
         ground = np.ravel(problem.allowed(name, home.design.layout)).tolist() or [walk.here]
         places = ground if problem.sites else [*np.linspace(min(ground), max(ground), _SAMPLES).tolist(), *ground]
@@ -261,8 +296,8 @@ def _surveyed(runs: Evaluator, job: tuple[Found, str, int]) -> tuple[RangeEnd | 
     return end, walk.curve
 
 
-def surveys(layouts: Sequence[Found]) -> list[Survey]:
-    """In steady flow a fixed station has a range too."""
+def surveys(layouts: Sequence[Found], like: Survey | None = None) -> list[Survey]:
+    """In steady flow a fixed station has a range too. What sets the ends in a survey `like` these is tried first."""
     jobs = []
     for home in layouts:
         problem = home.design.problem
@@ -270,7 +305,8 @@ def surveys(layouts: Sequence[Found]) -> list[Survey]:
         if home.holds and problem.is_transient and names:
             home.at(ROUGH)  # which every walk needs
         jobs += [(home, name, side) for name in names for side in (-1, 1)]
-    walks = dict(zip(jobs, layouts[0].runs.side_by_side(_surveyed, jobs), strict=True))
+    surveyed = partial(_surveyed, like.ranges if like else {})
+    walks = dict(zip(jobs, layouts[0].runs.side_by_side(surveyed, jobs) if jobs else [], strict=True))
     found = []
     for home in layouts:
         ranges, curves = {}, {}

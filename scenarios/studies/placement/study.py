@@ -150,14 +150,24 @@ def _best_steady(count: SteadyCount, found: Found) -> Found:
     return best if best.holds else best.other(best.design.moved(found.design.layout))
 
 
+def _closely(rough: Found) -> Found:
+    """Where a finer grid could turn the verdict. If it still fails, the loads that were far from failing are left."""
+    if rough.rigour != ROUGH or abs(rough.margin) >= NEAR_MISS:
+        return rough
+    near = rough.runs.one(
+        rough.design, SEARCH, [load for load, each in rough.trials.items() if each.margin < NEAR_MISS]
+    )
+    return near.at(SEARCH) if near.holds else near
+
+
 def _at_steady_layout(found: Found, steady: Found) -> Found:
     """It is blamed only if it fails both with a procedure of its own and with that of the design."""
     plan = found.design.moved(steady.design.layout)
-    own = found if plan == found.design else found.runs.one(plan, ROUGH)
-    own = own.at(SEARCH) if own.rigour == ROUGH and abs(own.margin) < NEAR_MISS else own
+    own = _closely(found if plan == found.design else found.runs.one(plan, ROUGH))
     if own.holds or not plan.timing:
         return own
-    return max(own, own.other(replace(plan, written_for=found.design.places)), key=lambda each: each.margin)
+    other = _closely(found.runs.one(replace(plan, written_for=found.design.places), ROUGH))
+    return max(own, other, key=lambda each: each.margin)
 
 
 def find_places(case: CaseSpec, steady_only: bool, pool: Executor, progress: Progress | None) -> PlacementFindings:

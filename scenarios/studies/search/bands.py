@@ -34,12 +34,12 @@ def _end(search: Search[Any], at: int, outwards: list[float]) -> Point:
         search.runs.pressed(search.design(search.best)),
     )
 
-    def tried(point: Point) -> Tried[Any]:
-        return runs.one(search.design(point), SEARCH, floor=0.0)
+    def holding(point: Point) -> Tried[Any] | None:
+        return runs.if_holds(search.design(point), SEARCH)
 
-    for point in list(itertools.takewhile(lambda each: tried(each).holds, points))[::-1]:
-        if tried(point).holds:
-            if (verdict := tried(point).covered(list(runs.watched))).holds:
+    for point in list(itertools.takewhile(holding, points))[::-1]:
+        if tried := holding(point):
+            if (verdict := tried.covered(list(runs.watched))).holds:
                 return point
             runs = verdict.runs
     return search.best

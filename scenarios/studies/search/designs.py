@@ -3,6 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
+from collections import ChainMap
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -165,6 +166,10 @@ class Tried(Generic[C]):
         """Another design, judged as closely as this one."""
         return self.runs.one(design, self.rigour, loads, floor)
 
+    def if_holds(self, design: C, loads: Sequence[Load] = ()) -> "Tried[C] | None":
+        """As `other`, where only yes or no is wanted."""
+        return self.runs.if_holds(design, self.rigour, loads)
+
     def at(self, rigour: Rigour) -> "Tried[C]":
         """Under all its loads."""
         return self.runs.one(self.design, rigour)
@@ -205,6 +210,7 @@ class Evaluator:
     def __init__(self, executor: Executor | None = None, tick: Callable[[], None] = lambda: None) -> None:
         self._executor, self._tick = SideBySide(executor) if executor else None, tick
         self._trials: dict[Hashable, Trial] = {}
+        self._refuted: dict[Hashable, Trial] = {}  # those that may have been cut short
         self._suspects: list[_Step] = []  # those that have failed, the latest first
         self.watched: Mapping[Load, tuple[Build, ...]] = {}
         self.reserves: Mapping[Load, Mapping[str, float]] = {}
@@ -213,7 +219,8 @@ class Evaluator:
 
     @property
     def simulations(self) -> int:
-        return sum(digest.simulated for trial in self._trials.values() for digest in trial.digests)
+        trials = self._refuted | self._trials
+        return sum(digest.simulated for trial in trials.values() for digest in trial.digests)
 
     def but(self, watched: Mapping[Load, Iterable[Build]], covers_guesses: bool | None = None) -> "Evaluator":
         """One that shares the trials."""
@@ -252,16 +259,20 @@ class Evaluator:
     def _key(self, design: Candidate, step: _Step, rigour: Rigour) -> Hashable:
         return design.key(step[0], rigour), step[1], step[1] is None and self.covers_guesses
 
-    def _attempt(self, wanted: Sequence[tuple[Candidate, _Step]], rigour: Rigour) -> list[Trial]:
+    def _attempt(
+        self, wanted: Sequence[tuple[Candidate, _Step]], rigour: Rigour, interrupts: bool = False
+    ) -> list[Trial]:
+        """A trial that `interrupts` its runs is as good as any if it holds. Otherwise it serves only its like."""
         keys, new = [self._key(design, step, rigour) for design, step in wanted], list[Hashable]()
+        known = ChainMap(self._trials, self._refuted) if interrupts else self._trials
 
         def jobs() -> Iterator[Variant]:
             for key, (design, (load, build)) in dict(zip(keys, wanted, strict=True)).items():
                 try:
-                    if key not in self._trials:
-                        yield design.job(load, rigour)._replace(
-                            build=build or (), guesses=self.covers_guesses, explains=False
-                        )
+                    if key not in known:
+                        job = design.job(load, rigour)
+                        own = job.rigour._replace(interrupts=interrupts)
+                        yield job._replace(rigour=own, build=build or (), guesses=self.covers_guesses, explains=False)
                         new.append(key)
                 except SolverError as error:
                     self._trials[key] = Trial(failure=str(error))
@@ -271,8 +282,9 @@ class Evaluator:
             trials = run_batch(function, jobs(), self._executor, partial(self._executor.tell, self._tick))
         else:
             trials = list(map(function, jobs()))
-        self._trials.update(zip(new, trials, strict=True))
-        trials = [self._trials[key] for key in keys]
+        for key, trial in zip(new, trials, strict=True):
+            (self._refuted if interrupts and not trial.holds else self._trials)[key] = trial
+        trials = [known[key] for key in keys]
         if rigour != FULL and (unsettled := [at for at, trial in enumerate(trials) if _is_unsettled(trial)]):
             for at, trial in zip(unsettled, self._attempt([wanted[at] for at in unsettled], FULL), strict=True):
                 trials[at] = trial
@@ -298,7 +310,12 @@ class Evaluator:
         return list(dict.fromkeys(load for load, _ in self._steps(loads, FULL)))
 
     def judge(
-        self, designs: Sequence[C], rigour: Rigour = FULL, loads: Sequence[Load] = (), floor: float = -math.inf
+        self,
+        designs: Sequence[C],
+        rigour: Rigour = FULL,
+        loads: Sequence[Load] = (),
+        floor: float = -math.inf,
+        interrupts: bool = False,
     ) -> list[Tried[C]]:
         """By default under all their loads. A design has no further trials once its margin is under `floor`."""
         found: list[dict[Load, Trial]] = [{} for _ in designs]
@@ -311,7 +328,7 @@ class Evaluator:
                 last = len(steps[at]) if floor == -math.inf else done[at] + max(passed // 2, 1)
                 batch += [(at, step) for step in steps[at][done[at] : last]]
                 done[at] = last
-            trials = self._attempt([(designs[at], step) for at, step in batch], rigour)
+            trials = self._attempt([(designs[at], step) for at, step in batch], rigour, interrupts)
             for (at, step), trial in zip(batch, trials, strict=True):
                 if (trial := trial.less(self.reserves.get(step[0], {}))).margin < max(floor, 0.0):
                     self._suspects = [step, *(each for each in self._suspects if each != step)]
@@ -324,6 +341,11 @@ class Evaluator:
 
     def one(self, design: C, rigour: Rigour = FULL, loads: Sequence[Load] = (), floor: float = -math.inf) -> Tried[C]:
         return self.judge([design], rigour, loads, floor)[0]
+
+    def if_holds(self, design: C, rigour: Rigour, loads: Sequence[Load] = ()) -> Tried[C] | None:
+        """Where only yes or no is wanted, no run goes on beyond the first breach."""
+        (found,) = self.judge([design], rigour, loads, floor=0.0, interrupts=rigour.ends_at_breach)
+        return found if found.holds else None
 
     def side_by_side(self, search: Callable[["Evaluator", Item], Result], items: Iterable[Item]) -> list[Result]:
         """A search for each item. They share their trials, but nothing that would make one depend on another."""

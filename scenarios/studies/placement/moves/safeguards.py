@@ -178,8 +178,7 @@ def guarded(found: Found) -> Found:
         _interlocks(plan, failing, _DELAYS[0]),
     )
     for interlocks in ([], upstream, downstream, upstream + downstream):
-        tried = found.other(replace(plan, safeguards=_joined(plan.safeguards, interlocks)), upsets, floor=0.0)
-        if tried.holds:
+        if tried := found.if_holds(replace(plan, safeguards=_joined(plan.safeguards, interlocks)), upsets):
             return tried.at(found.rigour)
     best = _nearest(found, _whole_line(plan, failing))
     if plan.problem.has_accidents and (fitted := _with_shut_offs(plan, _failing(best))).problem is not plan.problem:
@@ -200,8 +199,7 @@ def _without_idle_shut_offs(found: Found) -> Found:
                 plan.problem, measures=tuple(each for each in plan.problem.measures if each is not measure)
             )
             kept = tuple(each for each in plan.safeguards if getattr(each.control, "after", None) != valve)
-            if (tried := found.other(replace(plan, problem=problem, safeguards=kept), floor=0.0)).holds:
-                found = tried
+            found = found.if_holds(replace(plan, problem=problem, safeguards=kept)) or found
     return found
 
 
@@ -221,7 +219,7 @@ def _thinned(found: Found) -> Found:
         loads = [load for load, trial in found.trials.items() if any(names & each.acted for each in trial.digests)]
         if not loads:
             found = replace(found, design=plan)
-        elif (tried := found.other(plan, loads, floor=0.0)).holds and all(
+        elif (tried := found.if_holds(plan, loads)) and all(
             margin >= min(found.margins.get(key, 1.0) - TIE, in_hand) for key, margin in tried.margins.items()
         ):
             found = replace(found, design=plan, trials=found.trials | tried.trials)

@@ -281,6 +281,5 @@ def needed_only(found: Found) -> Found:
     for setting in (each for each in found.design.problem.measures if each.kind == "setting" and found.holds):
         problem = found.design.problem
         without = replace(problem, measures=tuple(each for each in problem.measures if each is not setting))
-        if (tried := found.other(replace(found.design, problem=without), floor=0.0)).holds:
-            found = tried
+        found = found.if_holds(replace(found.design, problem=without)) or found
     return pruned(found)

@@ -134,8 +134,9 @@ def traded(found: Found) -> tuple[Survey, list[SizeTrade]]:
     plan = found.design
     if found.holds:
         found = replace(found, runs=found.runs.pressed(plan, FULL if found.rigour == FULL else ROUGH))
+    survey = surveys([found])[0]
     if plan.sizes is None or not found.holds:
-        return surveys([found])[0], []
+        return survey, []
     (space, own), flow = plan.sizes, delivered(plan.case())
 
     def scaled(factor: float) -> tuple[float, ...]:
@@ -148,11 +149,12 @@ def traded(found: Found) -> tuple[Survey, list[SizeTrade]]:
     points = sorted({own, *map(scaled, _TRADED if size_note(plan) else _SECONDS_OF_FLOW)})
     others = [replace(plan, sizes=(space, point)) for point in points if point != own]
     tried = found.runs.judge(others, SEARCH, floor=0.0)
+    surveyed = {each.found: each for each in (survey, *surveys([each for each in tried if each.holds], survey))}
     tried.insert(points.index(own), found)
-    surveyed, trades = {each.found: each for each in surveys([each for each in tried if each.holds])}, []
+    trades = []
     for point, each in zip(points, tried, strict=True):
         sizes = {space.variables[at].item.name: point[at] for at, *_ in space.items}
         ranges = {name: surveyed[each].ranges[name] for name in plan.problem.movable if each.holds}
         broken = None if each.holds else each.worst.check.limit if each.worst else "solver"
         trades.append(SizeTrade(sizes, space.total(point, "volume"), ranges, broken))
-    return surveyed[found], trades
+    return survey, trades

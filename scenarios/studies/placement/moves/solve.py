@@ -22,8 +22,7 @@ def _restarted(found: Found) -> Found:
     if found.holds:
         return found
     steady = in_steady_flow(found.runs, replace(found.design.problem, is_transient=False))
-    there = found.other(found.design.moved(steady.design.layout), floor=0.0)
-    return there if there.holds else found
+    return found.if_holds(found.design.moved(steady.design.layout)) or found
 
 
 def steered(steady: Found) -> Found:
