@@ -121,6 +121,14 @@ class Trial:
             )
         )
 
+    def named(self, scenario: str | None) -> "Trial":
+        """As that of another scenario, which is the same in all but its name."""
+        digests = (
+            each._replace(scenario=scenario, checks=tuple(rated._replace(scenario=scenario) for rated in each.checks))
+            for each in self.digests
+        )
+        return Trial(tuple(digests), self.parts, self.failure)
+
     def less(self, reserves: Mapping[str, float]) -> "Trial":
         """With so much taken off the margin of each of these limits."""
 
@@ -232,7 +240,7 @@ def _digest(case: CaseSpec, name: str | None, outcome: Judged, scale: float) -> 
         moving,
         float(high.max()),
         float(low.min()),
-        float(np.abs(np.nan_to_num(result["wave_speed_adjustment"])).max()) if moving else math.nan,
+        float(np.fmax.reduce(np.abs(result["wave_speed_adjustment"]))) if moving else math.nan,
         tuple(warnings_in(outcome.sheet)),
         any(not np.isnan(result[name]).all() for name in ("maop", "node_maop") if name in result),
         not np.isnan(result["maop"]).any(),
@@ -263,27 +271,27 @@ def least_margins(result: Sheet, case: CaseSpec) -> tuple[dict[str, Array], dict
 
 
 def _parts(case: CaseSpec, result: Sheet, digest: Digest, scale: float) -> dict[Hashable, float]:
-    model, (margins, at_nodes), names = model_of(case), least_margins(result, case), result["node"].astype(str)
-    sections = {pipe: number for number, pipes in enumerate(model.sections) for pipe in pipes}
-    section = np.array([sections.get(pipe, -1) for pipe in result["pipe"].tolist()])
-    parts: dict[Hashable, float] = {}
+    model, (margins, at_nodes), names = model_of(case), least_margins(result, case), result["node"].tolist()
     cavities = ~np.isnan(margins["vapour"]) * (result["cavity_volume_max"] if digest.simulated else 0.0)
     if any(each.check.limit == "cavity" and each.check.holds for each in digest.checks):
-        margins["vapour"], cavities = np.full(len(section), np.nan), 0.0 * cavities
-    for number in np.unique(section).tolist():
-        inside = section == number
-        for limit in margins:
-            parts[limit, number] = float(np.fmin.reduce(margins[limit][inside])) / scale
-        if cavity := float(cavities[inside].max()):
-            parts["vapour", number] -= _cavity_penalty(cavity, case)
+        margins["vapour"], cavities = np.full(len(cavities), np.nan), 0.0 * cavities
+    sections = {pipe: number for number, pipes in enumerate(model.sections) for pipe in pipes}
+    section = np.array([sections.get(pipe, -1) for pipe in result["pipe"][result.pipe_starts].tolist()])
+    in_pipes = np.fmin.reduceat([*margins.values(), -cavities], result.pipe_starts, axis=1)
+    parts: dict[Hashable, float] = {}
+    for number in sorted(set(section.tolist())):
+        *least, cavity = np.fmin.reduce(in_pipes[:, section == number], axis=1).tolist()
+        parts |= {(limit, number): margin / scale for limit, margin in zip(margins, least, strict=True)}
+        if cavity:
+            parts["vapour", number] -= _cavity_penalty(-cavity, case)
     for limit in filter(at_nodes.__contains__, NODE_LIMITS):
-        for node, margin in zip(names.tolist(), at_nodes[limit].tolist(), strict=True):
+        for node, margin in zip(names, at_nodes[limit].tolist(), strict=True):
             parts[limit, node] = margin / scale
-    index = {node: at for at, node in enumerate(names.tolist())}
-    for name, station in model.stations.items():
-        own = [index[node] for node in station.nodes if station.pumps]
-        for limit in ("maop", "surge"):
-            parts[limit, name] = float(np.fmin.reduce(at_nodes[limit][own], initial=math.nan)) / scale
+    for limit in ("maop", "surge"):
+        rated = {node: each for node, each in zip(names, at_nodes[limit].tolist(), strict=True) if not math.isnan(each)}
+        for name, station in model.stations.items():
+            own = (rated[node] for node in station.nodes if station.pumps and node in rated)
+            parts[limit, name] = min(own, default=math.nan) / scale
     for _, check, margin in digest.checks:
         if check.limit not in margins and check.limit not in at_nodes:
             parts[check.limit, "" if check.limit in ("throughput", "standstill") else check.place] = margin

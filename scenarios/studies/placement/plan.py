@@ -1,10 +1,12 @@
 """One design of a line: its problem's measures, its stations' places, its procedure, its safeguards and its sizes."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from network.errors import SolverError
 from scenarios.declare.assembly import model_of, varied
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.conditions import BASE, conditions_of, with_conditions
@@ -16,6 +18,7 @@ from scenarios.studies.placement.procedure.line import OperatedLine
 from scenarios.studies.placement.procedure.standard import (
     Timing,
     accidents_on,
+    same_as,
     standard_names,
     standard_scenario,
     watched_for,
@@ -139,15 +142,25 @@ class Plan(Candidate):
         base, other = ([(s.pump, s.pumps, s.arrangement) for s in stations_of(line).values()] for line in lines if line)
         return base != other
 
+    def _procedure_for(self, load: Load) -> tuple[PlacementProblem, Places, str]:
+        condition = load.condition if load.condition != BASE and self.has_own_speeds(load.condition) else BASE
+        return self.problem, self.written_for or self.places, condition
+
+    def stand_in(self, load: Load) -> Load:
+        if load.scenario is None or self.timing is None or load.scenario in self.accidents:
+            return load
+        with suppress(SolverError):  # its own trial will tell of that
+            states = _states(*self._procedure_for(load), self.timing.hold)
+            return load._replace(scenario=same_as(load.scenario, states, self.timing))
+        return load
+
     def scenario(self, load: Load) -> Scenario:
         assert load.scenario is not None
         if load.scenario in self.accidents:
             return self.accidents[load.scenario]
         if self.timing is None:
             return self.case(load.condition).scenarios[load.scenario]
-        condition = load.condition if load.condition != BASE and self.has_own_speeds(load.condition) else BASE
-        timing = self.timing.bearing_on(load.scenario)
-        scenario = _standard(self.problem, self.written_for or self.places, condition, load.scenario, timing)
+        scenario = _standard(*self._procedure_for(load), load.scenario, self.timing.bearing_on(load.scenario))
         throttled = {each.device for each in scenario.events if each.schedule and each.action in ("open", "close")}
         causes = (each for each in self.safeguards if getattr(each.control, "after", None) in throttled)
         inhibited = tuple(name for each in causes for name in each.controls)

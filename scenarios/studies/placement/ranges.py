@@ -86,6 +86,7 @@ class _Walk:
         if name not in self.problem.reducing:  # whose set points follow its elevation, so it needs new scenarios
             self.plan = replace(self.plan, written_for=self.plan.places)
         self.tried = {load: {self.here: (_margins(home, load), home)} for load in home.trials}
+        self.roughly: dict[Load, list[float]] = {load: [] for load in home.trials}
         self.curve = {self.here: home.margin}
         start, end = route_ends(self.problem.line)
         if self.problem.sites:  # there is nothing between two of them
@@ -99,6 +100,7 @@ class _Walk:
         return self.plan.moved({self.name: at})
 
     def _rough(self, at: float, load: Load) -> Margins:
+        self.roughly[load].append(at)
         return _margins(self.runs.one(self._plan(at) if at != self.here else self.home.design, ROUGH, [load]), load)
 
     def _judged(self, at: float, load: Load, is_end: bool) -> tuple[Margins, Found]:
@@ -136,7 +138,7 @@ class _Walk:
             self.tried[load][at] = self._judged(at, load, is_end)
         return _steering(self.tried[load][at][0], key)
 
-    def _estimate(self, load: Load, good: float, bad: float, key: Hashable, at: float) -> float:
+    def _estimate(self, load: Load, key: Hashable, good: float, bad: float, at: float) -> float:
         """From a rough run, and from how far those were out at the two places that have been judged."""
         if at in (good, bad):
             return self._margin(at, load, key)
@@ -144,7 +146,8 @@ class _Walk:
         for place, weight in ((good, 1 - share), (bad, share)):
             judged, rough = self.tried[load][place][0], self._rough(place, load)
             for each in margins.keys() & judged.keys() & rough.keys():
-                margins[each] += weight * np.nan_to_num(judged[each] - rough[each], posinf=0.0, neginf=0.0)
+                if math.isfinite(error := judged[each] - rough[each]):
+                    margins[each] += weight * error
         return _steering(margins, key)
 
     def _inside(self, places: Iterable[float], end: float) -> list[float]:
@@ -154,21 +157,26 @@ class _Walk:
 
     def _narrowed(self, bad: float, load: Load) -> RangeEnd:
         """Where this load ceases to fail. Rough runs steer, unless they keep misleading."""
+        tried = self.tried[load]
         for steers in (True, True, False):
-            good = next(at for at in self._inside(self.tried[load], bad)[::-1] if self._margin(at, load) >= 0)
-            bad = next(at for at in self._inside(self.tried[load], bad) if self.side * (at - good) > 0)
-            margins = self.tried[load][bad][0]
-            key = min(margins, key=margins.__getitem__)
+            good = next(at for at in self._inside(tried, bad)[::-1] if self._margin(at, load) >= 0)
+            bad = next(at for at in self._inside(tried, bad) if self.side * (at - good) > 0)
+            key = min(tried[bad][0], key=tried[bad][0].__getitem__)
             margin = (
-                partial(self._estimate, load, good, bad, key) if steers else partial(self._margin, load=load, key=key)
+                partial(self._estimate, load, key, good, bad) if steers else partial(self._margin, load=load, key=key)
             )
-            good, beyond = _bracket(margin, good, bad, self.step)
-            if self._margin(good, load, is_end=True) >= 0 > self._margin(beyond, load):
-                bad = beyond
+            end, beyond = _bracket(margin, good, bad, self.step)
+            if self._margin(end, load, is_end=True) < 0:
+                continue
+            if (self._estimate(load, key, end, bad, beyond) if steers else self._margin(beyond, load)) < 0:
                 break
-        if (worst := self.tried[load][bad][1].worst) is None:
-            return RangeEnd(good, "solver", *load)
-        return RangeEnd(good, worst.check.limit, *load, worst.check.place, worst.check)
+        there = self.runs.one(self._plan(beyond), ROUGH, [load])
+        if there.holds or beyond in tried:  # only a fine run can tell what fails
+            self._margin(beyond, load)
+            there = tried[beyond][1]
+        if (worst := there.worst) is None:
+            return RangeEnd(end, "solver", *load)
+        return RangeEnd(end, worst.check.limit, *load, worst.check.place, worst.check)
 
     def _failing(self, at: float, loads: Sequence[Load]) -> Load | None:
         """The one that would be the first to fail on the way here, if margins changed evenly."""
@@ -208,12 +216,14 @@ class _Walk:
 
     def _samples(self, end: float) -> list[float]:
         """Even steps towards an end, and the ground that stands highest and lowest against a straight line to it."""
-        places = np.linspace(self.here, end, _SAMPLES // max(len(self.problem.movable), 1) ** 2 + 2)[1:-1].tolist()
-        chainage, elevation = self.problem.line.route.columns
-        ends = sorted((self.here, end))
+        even, spacing = np.linspace(
+            self.here, end, _SAMPLES // max(len(self.problem.movable), 1) ** 2 + 2, retstep=True
+        )
+        (chainage, elevation), ends, places = self.problem.line.route.columns, sorted((self.here, end)), []
         if (within := (chainage > ends[0]) & (chainage < ends[1])).any():
             relief = elevation[within] - np.interp(chainage[within], ends, np.interp(ends, chainage, elevation))
             places += [chainage[within][at] for at in (relief.argmin(), relief.argmax()) if abs(relief[at]) > _RELIEF]
+        places += [at for at in even[1:-1].tolist() if all(abs(at - each) > abs(spacing) / 3 for each in places)]
         return places or [(self.here + end) / 2]
 
     def _tightest(self, at: float) -> list[Load]:
@@ -267,6 +277,12 @@ class _Walk:
             self.runs, self.curve = runs, {self.here: self.home.margin}
         return end
 
+    def plot_beyond(self, end: RangeEnd) -> None:
+        """At a place where what ends the range has been tried, if one is neither too near nor too far to show."""
+        load, width = Load(end.scenario, end.condition or BASE), end.chainage - self.here
+        shown = (at for at in self.roughly[load] if width and 1 / 6 < (at - end.chainage) / width < 2 / 3)
+        self.plot([next(shown, end.chainage + width / 3)], [load])
+
     def plot(self, places: Iterable[float], loads: Sequence[Load]) -> None:
         for at in places:
             if self.problem.allows(self.name, self.plan.layout, at):
@@ -292,7 +308,7 @@ def _surveyed(
     # Beyond the end, a place that seems to hold has had only some of its trials.
     walk.curve = {at: each for at, each in walk.curve.items() if each < 0 or side * (at - end.chainage) <= 0}
     if end.check and name in problem.movable:
-        walk.plot([end.chainage + (end.chainage - walk.here) / 3], [Load(end.scenario, end.condition or BASE)])
+        walk.plot_beyond(end)
     return end, walk.curve
 
 

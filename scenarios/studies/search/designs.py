@@ -54,6 +54,10 @@ class Candidate(ABC):
         """Trials with the same key have the same result."""
         return self, load, rigour
 
+    def stand_in(self, load: Load) -> Load:
+        """One that differs from it only in its name, and so serves for both."""
+        return load
+
 
 C = TypeVar("C", bound=Candidate)
 Item = TypeVar("Item")
@@ -290,11 +294,17 @@ class Evaluator:
                 trials[at] = trial
         return trials
 
+    def _trials_of(
+        self, wanted: Sequence[tuple[Candidate, _Step]], rigour: Rigour, interrupts: bool = False
+    ) -> list[Trial]:
+        alike = [(design, (design.stand_in(load), build)) for design, (load, build) in wanted]
+        trials = zip(self._attempt(alike, rigour, interrupts), alike, wanted, strict=True)
+        return [trial if ran == asked else trial.named(asked[0].scenario) for trial, (_, ran), (_, asked) in trials]
+
     def cover(self, design: Candidate, rigour: Rigour, loads: Sequence[Load]) -> dict[Load, Trial]:
         """Each load in its worst builds."""
-        if design.job(loads[0], rigour).case.tolerances == "none":
-            return dict(zip(loads, self._attempt([(design, (load, ())) for load in loads], rigour), strict=True))
-        return dict(zip(loads, self._attempt([(design, (load, None)) for load in loads], rigour), strict=True))
+        build = () if design.job(loads[0], rigour).case.tolerances == "none" else None
+        return dict(zip(loads, self._trials_of([(design, (load, build)) for load in loads], rigour), strict=True))
 
     def _steps(self, loads: Iterable[Load], rigour: Rigour) -> list[_Step]:
         """The steady ones, which cost least, and then the likeliest to fail. The duty is judged in the usual build."""
@@ -328,7 +338,7 @@ class Evaluator:
                 last = len(steps[at]) if floor == -math.inf else done[at] + max(passed // 2, 1)
                 batch += [(at, step) for step in steps[at][done[at] : last]]
                 done[at] = last
-            trials = self._attempt([(designs[at], step) for at, step in batch], rigour, interrupts)
+            trials = self._trials_of([(designs[at], step) for at, step in batch], rigour, interrupts)
             for (at, step), trial in zip(batch, trials, strict=True):
                 if (trial := trial.less(self.reserves.get(step[0], {}))).margin < max(floor, 0.0):
                     self._suspects = [step, *(each for each in self._suspects if each != step)]

@@ -299,9 +299,8 @@ class Search(Generic[C]):
         options = [point for point in itertools.product(*axes) if point not in self.judged]
         if not options:
             return []
-        known, wanted = (
-            np.column_stack([self._scaled(at, np.array(points)[:, at]) for at in free]) for points in (family, options)
-        )
+        points = np.array([*family, *options])
+        known, wanted = np.split(np.column_stack([self._scaled(at, points[:, at]) for at in free]), [len(family)])
         if np.linalg.matrix_rank(known - known[0]) < len(free):
             return []
         predicted = _predicted(known, [self.judged[point] for point in family], wanted)
@@ -313,6 +312,7 @@ class Search(Generic[C]):
 def _predicted(known: Array, found: Sequence[Tried[C]], wanted: Array) -> Array:
     """The worst margin. Each limit's is interpolated by itself, since the worst of them has sharp ridges."""
     from scipy.interpolate import RBFInterpolator
+    from scipy.spatial.distance import cdist
 
     worst = np.full(len(wanted), np.inf)
     for step in dict.fromkeys(step for each in found for step in each.by_build):
@@ -320,11 +320,10 @@ def _predicted(known: Array, found: Sequence[Tried[C]], wanted: Array) -> Array:
         tried = [at for at, each in enumerate(found) if step in each.by_build]
         if np.linalg.matrix_rank(known[tried] - known[tried[0]]) == known.shape[1]:
             own = [found[at].by_build[step] for at in tried]
-            margins = np.array(
-                [[each.get(limit, np.nan) for limit in dict.fromkeys(itertools.chain(*own))] for each in own]
-            )
-            margins = np.where(np.isnan(margins), np.nanmedian(margins, axis=0), margins)
+            limits = dict.fromkeys(itertools.chain(*own))
+            margins = np.array([[each.get(limit, np.nan) for limit in limits] for each in own])
+            if (lacking := np.isnan(margins)).any():
+                margins = np.where(lacking, np.nanmedian(margins, axis=0), margins)
             fit = RBFInterpolator(known[tried], np.arcsinh(margins / _SMALL), smoothing=1e-6)
             worst = np.minimum(worst, fit(wanted).min(axis=1))
-    distance = np.linalg.norm(wanted[:, None] - known, axis=2).min(axis=1)
-    return _SMALL * np.sinh(np.where(np.isinf(worst), 0.0, worst)) + _OPTIMISM * distance
+    return _SMALL * np.sinh(np.where(np.isinf(worst), 0.0, worst)) + _OPTIMISM * cdist(wanted, known).min(axis=1)

@@ -94,8 +94,8 @@ class Pumps(NamedTuple):
         return float(np.interp(share**2, SHARES**2, self.rises[:, -1]))
 
     def speeds_for(self, shares: Array, rises: Array) -> Array:
-        squares = [np.interp(*each, _SPEEDS**2) for each in zip(rises, _at_shares(self.rises, shares), strict=True)]
-        return self.running_speed * np.sqrt(squares)
+        squares, rows = _SPEEDS**2, zip(rises.tolist(), _at_shares(self.rises, shares), strict=True)
+        return self.running_speed * np.sqrt([np.interp(rise, row, squares) for rise, row in rows])
 
 
 class Gate(NamedTuple):

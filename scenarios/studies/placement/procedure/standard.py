@@ -12,7 +12,7 @@ from scenarios.evaluation.evaluate import steady_sheet
 from scenarios.evaluation.limits import all_hold, judge
 from scenarios.studies.placement.procedure.line import OperatedLine, delivered
 from scenarios.studies.placement.procedure.manoeuvre import Manoeuvre, Pace
-from scenarios.studies.placement.procedure.states import States
+from scenarios.studies.placement.procedure.states import LineState, States
 from transient.logic.events import Event, length_of_event
 from transient.model import Model
 from transient.scenario import Scenario
@@ -70,10 +70,19 @@ def watched_for(scenario: Scenario, line: OperatedLine) -> float:
     return 10.0 * math.ceil((busy + max(_CROSSINGS * sum(line.travel_times), _LEAST_WATCH)) / 10)
 
 
-def _manoeuvre(states: States, timing: Timing, starting: bool, station: str | None = None) -> Manoeuvre:
-    pace = timing.start if starting else timing.stop
-    other = (station and ((not pace.ramp and states.switched(station)) or states.without(station))) or states.rest
-    return Manoeuvre(states, *((other, states.normal) if starting else (states.normal, other)), pace)
+def _station_in(name: str) -> str | None:
+    return None if name in (START_UP, SHUTDOWN) else name.partition("_")[2]
+
+
+def _reduced(name: str, states: States, timing: Timing) -> LineState | None:
+    """The state without the station that this scenario stops or starts. None if the line then stands still."""
+    station, pace = _station_in(name), timing.start if is_start(name) else timing.stop
+    return ((not pace.ramp and states.switched(station)) or states.without(station)) if station else None
+
+
+def same_as(name: str, states: States, timing: Timing) -> str:
+    """Where the line cannot run without a station, its stop is the shutdown and its restart the start-up."""
+    return name if _reduced(name, states, timing) else START_UP if is_start(name) else SHUTDOWN
 
 
 def _how(states: States, pace: Pace, starting: bool) -> str:
@@ -89,8 +98,12 @@ def _how(states: States, pace: Pace, starting: bool) -> str:
 
 
 def standard_scenario(name: str, states: States, timing: Timing) -> Scenario:
-    station, starting = None if name in (START_UP, SHUTDOWN) else name.partition("_")[2], is_start(name)
-    way = _manoeuvre(states, timing, starting, station)
+    station, starting, other = _station_in(name), is_start(name), _reduced(name, states, timing) or states.rest
+    way = (
+        Manoeuvre(states, other, states.normal, timing.start)
+        if starting
+        else Manoeuvre(states, states.normal, other, timing.stop)
+    )
     how, share = _how(states, way.pace, starting), min(way.first.share, way.last.share)
     if share:
         others = {True: "take the flow up from", False: "take the flow down to"}[starting]
