@@ -62,7 +62,7 @@ def solved(case, margin):
     """The search alone, on a made-up margin."""
 
     class MadeUp(Evaluator):
-        def _attempt(self, wanted, rigour):
+        def _attempt(self, wanted, rigour, interrupts=False):
             check = surgeline.Check("surge", True, 0, 0, 0, "")
             rated = ((trial.Rated(None, check, margin(*design.point)),) for design, _ in wanted)
             return [trial.Trial((trial.Digest(None, each, False, 0, 0, 0, (), True),)) for each in rated]
