@@ -32,7 +32,7 @@ from transient.start import steady_state
 Point = tuple[float, ...]  # a value for each variable
 MOST_CHOICES = 100
 _LEAST_AIR_INLET = 0.019  # m: DN 20, or NPS 3/4
-_USUAL_PRECHARGE = 0.7  # of the working pressure
+USUAL_PRECHARGE = 0.7  # of the working pressure
 _CLEARANCE = 1.05  # of a relief valve over the working pressure, so that one which is set 3 % low stays shut
 # With these each device is in the model, and any valid size will do for finding the steady state.
 _STAND_INS = STAND_INS | {"count": 1, "volume": 1e9, "kv": 1e-6, "cv": 1e-6, "diameter": 1.0, "inflow_diameter": 0.1}
@@ -288,7 +288,7 @@ def _variables(item: Item, choice: Choice, case: CaseSpec, steady: SteadyState) 
     variables = [variable(item.size, _sizes(item, case, steady, volume), volume=copies * volume, price=copies * price)]
     if getattr(item.declared, "precharge", None) is not None:
         working = min(map(steady.pressure, _nodes(item, case)))
-        variables.append(variable("precharge", _precharges(item, case, working), usual=_USUAL_PRECHARGE * working))
+        variables.append(variable("precharge", _precharges(item, case, working), usual=USUAL_PRECHARGE * working))
     if "gas_fraction" in item.autos:
         variables.append(variable("gas_fraction", _series(item, "gas_fraction", even_steps, 0.05, 0.95)))
     if isinstance(item.declared, Housing) and item.declared.inlet:

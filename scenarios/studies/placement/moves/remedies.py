@@ -2,14 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from devices.rating import node_ratings
 from network.declare.base import given_keys
+from network.declare.quantities import AUTO
 from network.declare.table import Table
-from network.equipment import ends
+from network.errors import Place
 from network.fluid import properties_at
 from network.node import is_reservoir
 from network.notes import Figure, Note, counted, within
@@ -18,10 +19,11 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.display import display
 from scenarios.declare.line.line import stations_of
 from scenarios.evaluation.limits import Check
-from scenarios.evaluation.next_run import FULL, ROUGH, Rigour
+from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH, Rigour
 from scenarios.studies.placement.moves.count import SteadyCount, is_hopeless, with_more
 from scenarios.studies.placement.moves.positions import rounded
 from scenarios.studies.placement.moves.settings import (
+    GAIN,
     LOW,
     first_cure,
     keep_full,
@@ -38,6 +40,10 @@ from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, listing, worded
 from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.steady.breaks import breaks_of, lacking
+from scenarios.studies.search.designs import Load
+from scenarios.studies.search.items import find_items
+from scenarios.studies.search.sizes import Search
+from scenarios.studies.search.space import USUAL_PRECHARGE, spaces
 from scenarios.studies.search.standard_sizes import as_typed
 from transient.logic.events import length_of_event
 from transient.scenario import Scenario
@@ -46,7 +52,7 @@ from transient.start import steady_state
 _SLOWER = (2, 4, 8)
 _HIGH = ("maop", "surge")
 _ELEMENT, _ELEMENT_VOLUME = {"shape": "sphere", "diameter": 1.0}, math.pi / 6
-_DAMPER_SECONDS = (4, 8, 16, 32, 64, 128, 256)  # of the line's flow, as the volume of its elements
+_DAMPER_SECONDS = 256.0  # of the line's flow, as the greatest volume of its elements
 _TANK_SECONDS = 600.0  # of the line's flow; a valve that would relieve more is no answer to a surge
 _OVER_NORMAL = 0.15e6  # Pa; nearer to the working pressure, a relief valve would weep
 _RELIEF_FLOWS = (1, 3)  # what it passes at full lift, as multiples of the line's flow
@@ -171,93 +177,125 @@ def _beside(plan: Plan, check: Check) -> list[str]:
     return []
 
 
-def _installing(plan: Plan, node: str, key: str, device: dict[str, Any]) -> list[Measure]:
-    """One at a station belongs to it, and moves with it."""
-    for name, station in stations_of(plan.problem.line).items():
-        placed = model_of(plan.case()).stations[name]
-        if side := {placed.upstream: "suction", placed.downstream: "discharge"}.get(node):
-            devices = station.devices | {f"{side}_{key}": device | {"at": side}}
-            return _hardware(plan.problem.of_stations("devices", {name: devices}))
-    return _hardware({("devices", f"{node} {key}"): device | {"at": node}})
+class _Slot(NamedTuple):
+    """For a device at a node. One at a station belongs to it, and moves with it."""
+
+    name: str
+    node: str
+    place: Place
+    at: str
 
 
-_Devices = Callable[[float, float, float], Iterable[dict[str, Any]]]  # from a side's pressure, its rating and the flow
+def _slot(plan: Plan, node: str, kind: str) -> _Slot:
+    for name, placed in model_of(plan.case()).stations.items():
+        if placed.pumps and (side := {placed.upstream: "suction", placed.downstream: "discharge"}.get(node)):
+            return _Slot(f"{name}.{side}_{kind}", node, ("line", "stations", name, "devices", f"{side}_{kind}"), side)
+    return _Slot(f"{node} {kind}", node, ("devices", f"{node} {kind}"), node)
 
 
-def _with_devices(
-    bare: Found,
-    key: str,
-    limits: Container[str],
-    devices: _Devices,
-    settle: Callable[[Found], Found] = lambda each: each,
-) -> tuple[Found, dict[str, Any]]:
-    """One device after another, beside the worst failure, for as long as that gains anything. Gives them by node.
+def _installing(problem: PlacementProblem, slot: _Slot, keys: dict[str, Any]) -> list[Measure]:
+    """A station keeps the devices that it has by default."""
+    *holder, key = slot.place
+    others = stations_of(problem.line)[str(holder[2])].devices if holder[0] == "line" else problem.base.devices
+    return _hardware({tuple(holder): others | {key: keys | {"at": slot.at}}})
 
-    `settle` mends what a device leaves for the settings to cure.
-    """
-    model, flow = model_of(bare.design.case()), delivered(bare.design.case())
-    found, added, ratings = bare, dict[str, Any](), node_ratings(model.network).maop
-    while curable := [
-        (load, each) for limit, (load, each) in found.broken.items() if limit in limits and load.scenario
-    ]:
-        load, worst = min(curable, key=lambda each: each[1].margin)
-        if worst.check.final and key != "relief":
-            break
-        nodes = [node for node in _beside(found.design, worst.check) if node not in added]
-        made = [devices(steady_state(model).pressure(node), ratings.get(node, 0.0), flow) for node in nodes]
-        ranks = (zip(nodes, each, strict=True) for each in itertools.zip_longest(*made))  # the smallest first
-        options = [_installing(found.design, node, key, device) for rank in ranks for node, device in rank if device]
-        if (better := first_cure(found, load, options)) is None:
-            break
-        found = better if better.broken.keys() & _HIGH else settle(better)
-        now = model_of(found.design.case()).devices
-        added = {
-            ends(each)["at"]: each for name, each in now.items() if name not in model.devices and name.endswith(key)
-        }
-    return settle(found) if added else found, added
+
+def _free_slots(
+    found: Found, kind: str, limits: Container[str], taken: Container[_Slot]
+) -> Iterator[tuple[Load, Check, list[_Slot]]]:
+    """Beside the worst failure of these limits in a scenario, if there is one."""
+    curable = [(load, each) for limit, (load, each) in found.broken.items() if limit in limits and load.scenario]
+    for load, worst in sorted(curable, key=lambda each: each[1].margin)[:1]:
+        slots = (_slot(found.design, node, kind) for node in _beside(found.design, worst.check))
+        yield load, worst.check, [each for each in slots if each not in taken]
+
+
+def _relief_valves(plan: Plan, node: str) -> Iterator[dict[str, Any]]:
+    """Those that open latest and pass least come first."""
+    case, flow = plan.case(), delivered(plan.case())
+    normal, rating = (
+        steady_state(model_of(case)).pressure(node),
+        node_ratings(model_of(case).network).maop.get(node, 0.0),
+    )
+    density, shown = float(properties_at(case.fluid).density), display(case.units)
+    lowest = max(1.05 * normal, normal + _OVER_NORMAL)
+    pressures = {as_typed(max(each, lowest), shown.pressure, 3) for each in (rating, normal + 1e6, normal)}
+    keys = {"type": "relief_valve", "opening_time": 0.5, "closing_time": 5.0}
+    keys["tank_volume"] = as_typed(_TANK_SECONDS * flow, shown.volume, 2)
+    for pressure, flows in itertools.product(sorted(pressures, reverse=True), _RELIEF_FLOWS):
+        kv = float(f"{3600 * flows * flow * math.sqrt(density / 1e3 / (pressure / 1e5)):.2g}")
+        full_lift = as_typed(1.05 * pressure, shown.pressure, 3)
+        yield keys | {"set_pressure": pressure, "full_lift_pressure": full_lift, "kv": kv}
 
 
 def _relieved(found: Found) -> Iterator[Remedy]:
-    density = float(properties_at(found.design.problem.base.fluid).density)
-    shown = display(found.design.problem.base.units)
-
-    def valves(normal: float, rating: float, flow: float) -> Iterator[dict[str, Any]]:
-        lowest = max(1.05 * normal, normal + _OVER_NORMAL)
-        pressures = {as_typed(max(each, lowest), shown.pressure, 3) for each in (rating, normal + 1e6, normal)}
-        keys = {"type": "relief_valve", "opening_time": 0.5, "closing_time": 5.0}
-        keys["tank_volume"] = as_typed(_TANK_SECONDS * flow, shown.volume, 2)
-        for pressure, flows in itertools.product(sorted(pressures, reverse=True), _RELIEF_FLOWS):
-            kv = float(f"{3600 * flows * flow * math.sqrt(density / 1e3 / (pressure / 1e5)):.2g}")
-            full_lift = as_typed(1.05 * pressure, shown.pressure, 3)
-            yield keys | {"set_pressure": pressure, "full_lift_pressure": full_lift, "kv": kv}
-
-    found, added = _with_devices(lifted(found), "relief", _HIGH, valves, with_settings)
+    """One valve after another, for as long as that gains anything. The settings cure what they leave."""
+    bare = found = lifted(found)
+    added = dict[_Slot, Any]()
+    while failure := next(_free_slots(found, "relief", _HIGH, added), None):
+        load, _, slots = failure
+        ranks = itertools.zip_longest(*(_relief_valves(bare.design, each.node) for each in slots))
+        valves = ((slot, keys) for rank in ranks for slot, keys in zip(slots, rank, strict=True) if keys)
+        if not (better := first_cure(found, load, [_installing(found.design.problem, *each) for each in valves])):
+            break
+        found = better if better.broken.keys() & _HIGH else with_settings(better)
+        installed = model_of(found.design.case()).devices
+        added |= {each: installed[each.name] for each in slots if each.name in installed}
     items: list[Figures] = []
-    for node, each in added.items():
+    for slot, each in added.items():
         kv, tank = Figure(each.kv, form="g"), Figure(each.tank_volume, "m³", "g")
-        items.append({"node": node, "pressure": megapascals(each.set_pressure), "kv": kv, "tank": tank})
+        items.append({"node": slot.node, "pressure": megapascals(each.set_pressure), "kv": kv, "tank": tank})
     words, figures = listing("at {node} (set at {pressure}, with a Kv of {kv} and a tank of {tank})", items)
     if added:
         note = worded("relief_valve", f"A relief valve {words}.", **figures)
-        yield Remedy(note, {"relief_valve": len(added)}, found)
+        yield Remedy(note, {"relief_valve": len(added)}, with_settings(found))
 
 
-def _damped(found: Found) -> Iterator[Remedy]:
-    def dampers(normal: float, rating: float, flow: float) -> Iterator[dict[str, Any]]:
-        precharge = as_typed(0.7 * normal, display(found.design.problem.base.units).pressure, 2)
-        for seconds in _DAMPER_SECONDS:
-            count = math.ceil(seconds * flow / _ELEMENT_VOLUME)
-            yield {"type": "damper", "element": _ELEMENT, "count": count, "precharge": precharge}
+def _precharge(plan: Plan, slot: _Slot) -> float:
+    working = steady_state(model_of(plan.case())).pressure(slot.node)
+    return as_typed(USUAL_PRECHARGE * working, display(plan.problem.base.units).pressure, 2)
 
-    found, added = _with_devices(found, "damper", (*_HIGH, *LOW), dampers)
-    volumes = {node: each.count * _ELEMENT_VOLUME for node, each in added.items()}
-    items: list[Figures] = [
-        {"node": node, "volume": Figure(volumes[node], "m³", ".3g"), "pressure": megapascals(each.precharge)}
-        for node, each in added.items()
-    ]
-    words, figures = listing("at {node} ({volume} of elements, precharged to {pressure})", items)
-    note = worded("damper", f"A damper {words}. With `count: auto`, the search finds the least.", **figures)
-    yield Remedy(note, {"damper": sum(volumes.values())}, found)
+
+def _dampers(bare: Found, slots: Sequence[_Slot]) -> Search[Plan]:
+    """The search for their counts, as far as any that hold."""
+    problem, keys = bare.design.problem, {"type": "damper", "element": _ELEMENT, "count": 0}
+    for slot in slots:
+        problem = problem.adding(*_installing(problem, slot, keys | {"precharge": _precharge(bare.design, slot)}))
+    plan = replace(bare.design, problem=problem)
+    counts = {"count": [0, math.ceil(_DAMPER_SECONDS * delivered(bare.design.case()) / _ELEMENT_VOLUME)]}
+    changes: dict[Place, Any] = {("sizing",): {each.name: counts for each in slots}}
+    case = plan.case().updated(changes | {(*each.place, "count"): AUTO for each in slots})
+    (space,) = spaces(case, find_items(case))
+    search = Search(space, lambda point: replace(plan, sizes=(space, point)), bare.runs, SEARCH)
+    search.find()
+    return search
+
+
+def _damped(bare: Found) -> Iterator[Remedy]:
+    """At one more place after another, for as long as that gains anything; and then with the least counts."""
+    found, taken, search = bare, list[_Slot](), None
+    while failure := next(_free_slots(found, "damper", (*_HIGH, *LOW), taken), None):
+        _, check, slots = failure
+        searches = ((slot, _dampers(bare, [*taken, slot])) for slot in slots if not check.final)
+        if not (better := next((each for each in searches if each[1].found.shortfall < GAIN * found.shortfall), None)):
+            break
+        taken, search, found = [*taken, better[0]], better[1], better[1].found
+    if search and found.holds:
+        search.settle()
+        search.prove()
+        space, counts = search.space, search.space.values(search.best, True)
+        volumes = {slot: counts[slot.name]["installed_volume"] for slot in taken if counts[slot.name]["count"]}
+        items: list[Figures] = [
+            {
+                "node": slot.node,
+                "volume": Figure(volume, "m³", ".3g"),
+                "pressure": megapascals(_precharge(bare.design, slot)),
+            }
+            for slot, volume in volumes.items()
+        ]
+        words, figures = listing("at {node} ({volume} of elements, precharged to {pressure})", items)
+        note, amount = worded("damper", f"A damper {words}.", **figures), space.total(search.best, "volume")
+        yield Remedy(note, {"damper": amount}, replace(search.found, runs=search.runs))
 
 
 def _with_stations(found: Found, kind: str, counts: Iterable[int]) -> Iterator[Remedy]:

@@ -31,7 +31,7 @@ _MORE_MARGIN = (0.15, 0.4, 0.75, 1.2, 1.7)  # of the fall of pressure that stopp
 _SET_POINT_GAPS = 0.4e6, 0.15e6  # Pa, from the pressure in normal running
 _DUTY, _SURPLUS = 1.005, 1.02  # of the throughput: what a slowed line is left to carry, and what is worth slowing
 _SLOWEST = 0.5
-_GAIN = 0.9  # of a shortfall; a cure that leaves more is none
+GAIN = 0.9  # of a shortfall; a cure that leaves more is none
 _ROUNDS = 5
 
 
@@ -223,7 +223,7 @@ def first_cure(found: Found, load: Load, options: Iterable[Sequence[Measure]]) -
         if tried.holds and (whole := tried.at(found.rigour)).shortfall < found.shortfall:
             return whole
         is_harmless = set(tried.failing) <= set(found.failing) and "throughput" not in tried.broken
-        if is_harmless and 0 < tried.shortfall < _GAIN * sum(shortfall_of(found.trials[each]) for each in tried.trials):
+        if is_harmless and 0 < tried.shortfall < GAIN * sum(shortfall_of(found.trials[each]) for each in tried.trials):
             partial_cures.append(tried)
     for tried in sorted(partial_cures, key=lambda each: round(each.shortfall, 2))[:2]:
         if (whole := tried.at(found.rigour)).shortfall < found.shortfall:
