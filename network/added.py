@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from network.graph import Network, Steps, reached
@@ -31,6 +32,19 @@ class Additions:
 
     def owner_of(self, link: str) -> str:
         return self.links[link].owner if link in self.links else link
+
+    def pieces_of(self, pipe: str) -> tuple[str, ...]:
+        """From its start to its end, where devices have cut it. The first keeps its name."""
+        return pipe, *sorted(self.cuts.get(pipe, ()), key=lambda piece: self.links[piece].chainage or 0.0)
+
+    @cached_property
+    def cuts(self) -> dict[str, list[str]]:
+        """The pieces that were cut off each pipe."""
+        found: dict[str, list[str]] = {}
+        for name, added in self.links.items():
+            if added.chainage is not None:
+                found.setdefault(added.owner, []).append(name)
+        return found
 
     def own_ends(self, network: Network) -> dict[str, tuple[str, str]]:
         """Of each link of the user's: the nodes beyond all that was added to it."""

@@ -17,6 +17,8 @@ class LineStation(NamedTuple):
     """Those after its pumps, in the order of the flow; or the shut-off valve of a regulating valve."""
     inner: tuple[str, ...] = ()
     """The nodes between its two sides: each pump's outlet, and then the one before each valve."""
+    devices: tuple[str, ...] = ()
+    """All that a pump station has, its check valves and side devices among them."""
 
     @property
     def nodes(self) -> tuple[str, ...]:

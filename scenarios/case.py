@@ -16,8 +16,8 @@ from scenarios.declare import graphs, variants
 from scenarios.declare.assembly import fitted_for, located, model_of, scenario_of
 from scenarios.declare.case import CaseSpec, derived, is_only_fluid, scenarios_of
 from scenarios.declare.own_laws import with_current_laws
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.evaluate import Progress, remembering, steady_result, transient_result
-from scenarios.evaluation.limits import Check
 from scenarios.evaluation.measured import (
     Agreement,
     Overlay,

@@ -35,8 +35,8 @@ from scenarios.declare.line.station import Station
 from scenarios.declare.measurements import Measurement
 from scenarios.declare.own_laws import with_current_laws
 from scenarios.declare.presentation import Project, Units
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import Check
 from scenarios.evaluation.measured import Agreement
 from scenarios.evaluation.run import MarginUse, UncertainFigure, Verification
 from scenarios.evaluation.spill import Spill

@@ -80,7 +80,6 @@ class Model:
     imported_nodes: Mapping[str, str] = field(default_factory=dict)  # each with the junction whose elevation it has
     link_valves: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # those that shut an imported link
     assumed_orifices: frozenset[str] = frozenset()  # the nodes whose demand follows the pressure by default alone
-    pieces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # cut off a pipe by its devices
     stations: Mapping[str, LineStation] = field(default_factory=dict)  # of a `line`, in the order of the flow
     gauges: Mapping[str, Probe] = field(default_factory=dict)  # the probes that controls read, whichever are recorded
     surge_rules: SurgeRules = field(default_factory=SurgeRules)
@@ -111,6 +110,10 @@ class Model:
     @property
     def behaviours(self) -> Mapping[str, Behaviour]:
         return cast("Mapping[str, Behaviour]", self.network.behaviours)
+
+    @cached_property
+    def pump_stations(self) -> dict[str, LineStation]:
+        return {name: each for name, each in self.stations.items() if each.pumps}
 
     @cached_property
     def sections(self) -> list[tuple[str, ...]]:

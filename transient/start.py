@@ -80,7 +80,7 @@ def steady_state(model: Model, scenario: Scenario | None = None) -> SteadyState:
     settings = model.starting_settings(scenario) if scenario else {}
     standing = Standing()
     if scenario:
-        whole = (piece for pipe in scenario.empty for piece in (pipe, *model.pieces.get(pipe, ())))
+        whole = (piece for pipe in scenario.empty for piece in model.added.pieces_of(pipe))
         empty = tuple(model.network.pipes if scenario.empty == "all" else dict.fromkeys(whole))
         named, levels = (tuple(each.items()) for each in (scenario.standing_pressures, scenario.standing_levels))
         standing = Standing(scenario.standing_pressure, named, empty, levels)

@@ -221,7 +221,6 @@ def _assemble(case: CaseSpec, *more: Scenario) -> Model:
         junctions,
         valves,
         orifices,
-        parts.pieces,
         parts.stations,
         {each.name: probes[each.name] for each in signals_in(controls.values()) if each.name in probes},
         surge_rules(network, case.limits),

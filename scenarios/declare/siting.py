@@ -66,7 +66,6 @@ def _cut(parts: Parts, name: str, distance: float, place: Place) -> dict[str, Pi
     parts.pipes = {each: pieces.get(each) or parts.pipes[each] for each in with_pieces(parts.pipes)}
     parts.line_pipes = with_pieces(parts.line_pipes)
     parts.stations = {key: each._replace(pipes=with_pieces(each.pipes)) for key, each in parts.stations.items()}
-    parts.pieces[name] = (*parts.pieces.get(name, ()), node)
     for key, device in parts.devices.items():
         if isinstance(device, BackPressureValve):
             parts.devices[key] = device.replace(keeps_full=with_pieces(device.keeps_full))

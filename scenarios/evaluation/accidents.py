@@ -81,7 +81,7 @@ def twins_in(model: Model) -> set[str]:
 
 def pump_stations(model: Model) -> dict[str, tuple[str, ...]]:
     """Every pump is in one: a station of the line, or else with those that stand close by, named after the first."""
-    found = {name: each.pumps for name, each in model.stations.items() if each.pumps}
+    found = {name: each.pumps for name, each in model.pump_stations.items()}
     placed, links = {name for pumps in found.values() for name in pumps}, model.network.links
     others, site = [name for name in pumps_in(model) if name not in placed], nx.MultiGraph()
     for name, pair in links.items() if others else ():

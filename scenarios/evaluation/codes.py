@@ -9,8 +9,8 @@ from network.piping.codes import CODES
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.conditions import BASE, under_conditions
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.evaluation.train import at_position
 from transient.results.sheet import sheet_of

@@ -9,23 +9,10 @@ from network.declare.table import Array
 from network.errors import InputError
 from network.notes import Figure, warning
 from scenarios.declare.limits import Limits
+from scenarios.evaluation.check import AT_LIMIT, Check, all_hold, by_limit, failing_too, remarked, worst_of
 from scenarios.evaluation.evidence import Checks, Evidence, Request, Why, until_failure
-from scenarios.evaluation.limits import (
-    AT_LIMIT,
-    Check,
-    Margins,
-    all_hold,
-    by_limit,
-    failing_too,
-    judge,
-    judge_protections,
-    judge_stops,
-    left_range_at,
-    pressure_margins,
-    remarked,
-    within_range,
-    worst_of,
-)
+from scenarios.evaluation.limits import judge, judge_protections, judge_stops, left_range_at, within_range
+from scenarios.evaluation.margins import Margins, pressure_margins
 from scenarios.evaluation.next_run import FULL, Rigour, Standing, grid_warnings, next_run
 from scenarios.evaluation.pulsation import sustained_checks
 from transient.ending import Ending, Follower, joined

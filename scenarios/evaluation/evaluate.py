@@ -18,20 +18,10 @@ from scenarios.declare.case import CaseSpec, overlay_of
 from scenarios.declare.line.line import Line, TrainPosition
 from scenarios.declare.line.throughput import volume_flow
 from scenarios.declare.line.train import Train
+from scenarios.evaluation.check import Check, Verdict, all_hold, by_limit, verdict_of, worst_of
 from scenarios.evaluation.enquiry import Enquiry
 from scenarios.evaluation.evidence import until_failure
-from scenarios.evaluation.limits import (
-    Check,
-    Verdict,
-    all_hold,
-    by_limit,
-    judge,
-    judge_curves,
-    judge_standstill,
-    judge_throughput,
-    verdict_of,
-    worst_of,
-)
+from scenarios.evaluation.limits import judge, judge_curves, judge_standstill, judge_throughput
 from scenarios.evaluation.next_run import COARSE, FULL, SHOWN, Rigour
 from scenarios.evaluation.pulsation import sustained_checks
 from scenarios.evaluation.spill import Spill

@@ -17,16 +17,8 @@ from devices.registry import LASTING_FLOWS
 from network.declare.table import Array
 from network.errors import InputError
 from network.notes import Figure, warning
-from scenarios.evaluation.limits import (
-    AT_LIMIT,
-    Check,
-    in_doubt,
-    is_worse,
-    key_of,
-    only_steers,
-    without_endless,
-    worst_of,
-)
+from scenarios.evaluation.check import AT_LIMIT, Check, in_doubt, is_worse, key_of, worst_of
+from scenarios.evaluation.limits import only_steers, without_endless
 from transient.ending import Ending
 from transient.extremes import AGREEMENT, swing_of
 from transient.grid.time_step import Resolution

@@ -10,8 +10,9 @@ from network.declare.table import Array
 from network.notes import warning
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.check import Check, in_doubt, remarked, worst_of
 from scenarios.evaluation.evaluate import Judged
-from scenarios.evaluation.limits import Check, Margins, in_doubt, remarked, worst_of, worst_of_places
+from scenarios.evaluation.margins import Margins, worst_of_places
 from scenarios.evaluation.train import at_position
 from transient.loading import loadings
 from transient.results.cycles import Loading, allowed_range, count_cycles, life_note

@@ -14,7 +14,7 @@ from network.notes import Figure, warning
 from scenarios.declare.assembly import located, model_of, scenario_of
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.measurements import Measurement
-from scenarios.evaluation.limits import Check, in_doubt
+from scenarios.evaluation.check import Check, in_doubt
 from scenarios.evaluation.run import RunResults
 from transient.logic.signals import Signal, history, source_of
 from transient.service import in_service

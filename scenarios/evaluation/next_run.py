@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from network.notes import Figure, Note, warning
+from scenarios.evaluation.check import AT_LIMIT
 from scenarios.evaluation.evidence import Dossier, Evidence, Finding, Request, Why
-from scenarios.evaluation.limits import AT_LIMIT, is_after_range
+from scenarios.evaluation.limits import is_after_range
 from transient import resolutions
 from transient.ending import QUIET_DURATION, SPARE, Ending
 from transient.extremes import AGREEMENT, PROMISED, extremes_of, has_parted, hidden_surges, hides_a_surge, swing_of

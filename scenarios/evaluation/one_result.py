@@ -7,10 +7,11 @@ from network.notes import warning
 from scenarios.declare.assembly import fitted_for, located, model_of
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.conditions import BASE, under_conditions
+from scenarios.evaluation.check import Check, by_limit, in_doubt, worst_of
 from scenarios.evaluation.enquiry import Enquiry
 from scenarios.evaluation.evaluate import Judged, judge_scenario, judge_steady, origin_of, steady_result
 from scenarios.evaluation.fatigue import Fatigue
-from scenarios.evaluation.limits import Check, by_limit, in_doubt, judge, worst_of
+from scenarios.evaluation.limits import judge
 from scenarios.evaluation.train import positions_of
 from scenarios.evaluation.trial import Variant
 from scenarios.evaluation.whole import variant_for, whole

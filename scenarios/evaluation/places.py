@@ -11,7 +11,8 @@ import pandas as pd
 
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.band import extremes_in
-from scenarios.evaluation.limits import NODE_LIMITS, Check, Element, failing_nodes, least_at_nodes, severity
+from scenarios.evaluation.check import NODE_LIMITS, Check, Element, failing_nodes, severity
+from scenarios.evaluation.margins import least_at_nodes
 from scenarios.evaluation.run import RunResults, is_plain_line, shown_model
 from transient.results.sheet import Sheet, sheet_of
 

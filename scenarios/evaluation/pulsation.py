@@ -13,15 +13,9 @@ from network.declare.table import Table
 from network.notes import Figure, warning
 from scenarios.declare.limits import Limits
 from scenarios.evaluation.cavities import has_cavities
-from scenarios.evaluation.limits import (
-    Check,
-    Margins,
-    by_limit,
-    in_doubt,
-    judge,
-    remarked,
-    worst_of_places,
-)
+from scenarios.evaluation.check import Check, by_limit, in_doubt, remarked
+from scenarios.evaluation.limits import judge
+from scenarios.evaluation.margins import Margins, worst_of_places
 from transient.model import Model
 from transient.periodic import Sustained, largest_pulsation, sustain
 from transient.results.cycles import CycleCount, allowed_range, life_note

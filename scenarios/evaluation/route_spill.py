@@ -98,7 +98,7 @@ class _Route:
         parts = Parts(nodes=dict(network.nodes), pipes=dict(network.pipes), devices=devices)
         give_nodes(parts, {})
         network = replace(network, nodes=parts.nodes, pipes=parts.pipes, devices=parts.devices)
-        pieces = [(each, forward) for each in (name, *parts.pieces.get(name, ()))][:: 1 if forward else -1]
+        pieces = [(each, forward) for each in parts.added.pieces_of(name)][:: 1 if forward else -1]
         moved = replace(model, network=network, probes={}, solved={}, known={}, kin=[])
         return _Route(Transient(moved, self.transient.scenario), [*self.path[:pipe], *pieces, *self.path[pipe + 1 :]])
 

@@ -16,9 +16,10 @@ from scenarios.declare.tolerances import stated_tolerances
 from scenarios.evaluation.builds.as_built import uncertain_in
 from scenarios.evaluation.builds.cover import margin_taken
 from scenarios.evaluation.builds.uncertain import Uncertain
+from scenarios.evaluation.check import Check, Verdict, by_limit, cavity_of, remarked, verdict_of
 from scenarios.evaluation.evaluate import Judged, Outcome, Progress, judge_steady, scenario_outcome
 from scenarios.evaluation.fatigue import Fatigue
-from scenarios.evaluation.limits import Check, Verdict, by_limit, cavity_of, judge, remarked, verdict_of
+from scenarios.evaluation.limits import judge
 from scenarios.evaluation.spill import worst_spill
 from scenarios.evaluation.time_below import with_time_below
 from scenarios.evaluation.train import at_position

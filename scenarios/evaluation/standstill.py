@@ -25,7 +25,7 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import stations_of, valves_of
 from scenarios.declare.line.valves import LineCheckValve, LineReducingValve
-from scenarios.evaluation.limits import least_pressures
+from scenarios.evaluation.margins import least_pressures
 from transient.model import Model
 from transient.results.sheet import Sheet, sheet_of
 from transient.start import steady_state

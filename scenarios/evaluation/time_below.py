@@ -8,7 +8,8 @@ import numpy as np
 
 from network.declare.table import Array
 from scenarios.declare.limits import Limits
-from scenarios.evaluation.limits import NODE_LIMITS, Check, is_breach, least_at_nodes
+from scenarios.evaluation.check import NODE_LIMITS, Check
+from scenarios.evaluation.margins import is_breach, least_at_nodes
 from transient.loop.recorder import TAP, Recorders
 from transient.model import Model
 from transient.results.channels import RecordedColumns, addresses

@@ -5,7 +5,7 @@ from scenarios.declare.case import CaseSpec, derived
 from scenarios.declare.line.line import TrainPosition
 from scenarios.declare.line.train import Train
 from scenarios.evaluation.builds.as_built import as_built
-from scenarios.evaluation.limits import Check, remarked, severity
+from scenarios.evaluation.check import Check, remarked, severity
 
 
 def positions_of(case: CaseSpec) -> list[TrainPosition]:

@@ -18,9 +18,10 @@ from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.line.line import TrainPosition
 from scenarios.evaluation.band import extremes_in
 from scenarios.evaluation.builds.as_built import all_uncertain, as_built, scenario_as_built
+from scenarios.evaluation.check import NODE_LIMITS, Build, Check, cavity_of
 from scenarios.evaluation.evaluate import Judged, judge_scenario, judge_steady, warnings_in
 from scenarios.evaluation.fatigue import Fatigue
-from scenarios.evaluation.limits import NODE_LIMITS, Build, Check, Margins, cavity_of, pressure_margins
+from scenarios.evaluation.margins import Margins, pressure_margins
 from scenarios.evaluation.next_run import SHOWN, Rigour
 from transient.results.sheet import Sheet
 from transient.scenario import Scenario

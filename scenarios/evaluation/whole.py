@@ -11,8 +11,8 @@ from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.conditions import BASE, conditions_of, place_of_condition, under_conditions
 from scenarios.evaluation.band import Band
 from scenarios.evaluation.builds.cover import Cover, unsolved
+from scenarios.evaluation.check import Check, by_limit, key_of, remarked, worst_of
 from scenarios.evaluation.evaluate import Judged, warnings_in
-from scenarios.evaluation.limits import Check, by_limit, key_of, remarked, worst_of
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import Trial, Variant, attempt, last_outcome, outcomes
 

@@ -14,8 +14,8 @@ from network.notes import as_data
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.display import read_units
 from scenarios.declare.fingerprint import checksum_of, inputs_of
+from scenarios.evaluation.check import Verdict, check_data
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import Verdict, check_data
 from scenarios.evaluation.places import junction_data
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.evaluation.spill import spill_data

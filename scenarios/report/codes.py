@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from network.piping.codes import CODES, Code
 from scenarios.declare.display import Display
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.codes import design_pressures, rule_of
-from scenarios.evaluation.limits import Check
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import Block, Heading, Paragraph
 from scenarios.report.sections.cells import listed, tabulate
@@ -24,7 +24,7 @@ class Applied(NamedTuple):
 def applied_rules(run: RunResults) -> list[Applied]:
     """That of the most pipes comes first."""
     model, found = shown_model(run), dict[SurgeRule, Applied]()
-    pieces = {piece for pieces in model.pieces.values() for piece in pieces}
+    pieces = {piece for pieces in model.added.cuts.values() for piece in pieces}
     for name, pipe in model.network.pipes.items():
         if pipe.maop and name not in pieces:
             rule = model.surge_rules.of_pipe(name)

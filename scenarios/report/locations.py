@@ -1,6 +1,5 @@
 """What stands along a model's path, place by place."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import networkx as nx
@@ -70,11 +69,11 @@ def locations_along(model: Model) -> list[Location]:
                 (beside if is_midway else inline).append((sense * (2 * count + 1), Fitting("reservoir", (each,))))
             elif network.nodes[each].demand:
                 beside.append((0, Fitting("demand", (each,))))
-        stems = Counter(each.rpartition(".")[0] for each in hops if each.endswith((".suction", ".discharge")))
-        station = next((stem for stem, count in stems.items() if count == 2 and stem in model.groups), "")
-        if station:  # its own valves would crowd out the line's
-            pumps = Fitting("pump", model.groups[station])
-            inline = [each for each in inline if not each[1].names[0].startswith(f"{station}.")] + [(0, pumps)]
+        station = next((name for name, each in model.pump_stations.items() if each.upstream in hops), "")
+        if own := model.pump_stations.get(station):  # its own valves would crowd out the line's
+            inline = [each for each in inline if each[1].names[0] not in own.devices] + [
+                (0, Fitting("pump", own.pumps))
+            ]
         inline.sort(key=lambda each: each[0])
         return Location(node, _gathered(inline, model.added), _gathered(beside, model.added), station, tuple(hops))
 

@@ -49,7 +49,7 @@ def own_pipes(model: Model) -> dict[str, Pipe]:
     pipes, found = model.network.pipes, {}
     for name, (start, end) in model.added.own_ends(model.network).items():
         if name in pipes:
-            pieces = [pipes[each] for each in (name, *model.pieces.get(name, ()))]
+            pieces = [pipes[each] for each in model.added.pieces_of(name)]
             whole = {"length": sum(map(length_of, pieces)), "minor_loss": sum(each.minor_loss for each in pieces)}
             found[name] = pipes[name].model_copy(update={"from_": start, "to": end, "route": None} | whole)
     return found

@@ -8,6 +8,7 @@ import xarray as xr
 from network.constants import GRAVITY
 from network.declare.table import Array
 from network.runs import run_starts
+from network.stations import LineStation
 from scenarios.declare.display import display, holds_water
 from scenarios.declare.presentation import UnitsChoice
 from transient.results.histories import path_order
@@ -18,19 +19,14 @@ def names_of(result: xr.Dataset, variable: str) -> list[str]:
     return [str(name) for name in result.variables[variable].values]
 
 
-def station_names(result: xr.Dataset) -> list[str]:
-    """The names that have both a suction and a discharge node."""
-    nodes = names_of(result, "node")
-    known, stems = set(nodes), [node.removesuffix(".suction") for node in nodes if node.endswith(".suction")]
-    return [stem for stem in stems if f"{stem}.discharge" in known]
-
-
-def station_flow(result: xr.Dataset, station: str) -> Array:
+def station_flow(result: xr.Dataset, station: LineStation) -> Array:
     """Through its pumps and its bypass together."""
-    delivers = (result.variables["link_to"].values == f"{station}.discharge") & (
-        result.variables["link_type"].values != "pipe"
+    links, ends = (result.variables[name].values for name in ("link", "link_to"))
+    return (
+        result.variables["flow"]
+        .values[..., np.isin(links, station.devices) & (ends == station.downstream)]
+        .sum(axis=-1)
     )
-    return result.variables["flow"].values[..., delivers].sum(axis=-1)
 
 
 class Path:
@@ -89,8 +85,13 @@ class Path:
 
     @cached_property
     def stations(self) -> dict[str, float]:
-        """The `x` of each station on the path, reducing stations among them."""
-        sides = [(name, f"{name}.{side}") for name in station_names(self.result) for side in ("suction", "discharge")]
+        """The `x` of each station on the path, reducing stations among them.
+
+        A plot may be given nothing but a result file, so its labels go by the names that a line gives its nodes.
+        """
+        nodes = names_of(self.result, "node")
+        sides = [(node.removesuffix(".suction"), node) for node in nodes if node.endswith(".suction")]
+        sides += [(name, f"{name}.discharge") for name, _ in sides]
         if "back_pressure_valve" in self.result.variables:
             sides += [(name, f"{name}.downstream") for name in names_of(self.result, "back_pressure_valve")]
         return {name: self.nodes[node] for name, node in sides if node in self.nodes}

@@ -12,8 +12,9 @@ from scenarios.declare.conditions import BASE
 from scenarios.declare.display import Display, display_for
 from scenarios.evaluation.builds.as_built import unused_tolerances
 from scenarios.evaluation.builds.cover import AS_BUILT
+from scenarios.evaluation.check import Check, Verdict, failing_nodes, is_worse
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import Check, Verdict, deepest_unjudged_vacuum, failing_nodes, is_worse
+from scenarios.evaluation.margins import deepest_unjudged_vacuum
 from scenarios.evaluation.run import RunResults
 
 TITLES = {

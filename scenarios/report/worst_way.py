@@ -10,8 +10,8 @@ import xarray as xr
 from network.graph import Network
 from network.piping.pipe import length_of
 from scenarios.declare.case import derived, scenarios_of
+from scenarios.evaluation.check import Element, severity
 from scenarios.evaluation.evaluate import Outcome
-from scenarios.evaluation.limits import Element, severity
 from scenarios.evaluation.places import junctions_in
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.path import names_of

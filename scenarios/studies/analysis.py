@@ -13,7 +13,7 @@ from scenarios.case import Case, Run
 from scenarios.declare.conditions import conditions_of
 from scenarios.declare.display import Display
 from scenarios.declare.tolerances import stated_tolerances
-from scenarios.evaluation.limits import Verdict, verdict_of
+from scenarios.evaluation.check import Verdict, verdict_of
 from scenarios.evaluation.trial import Variant
 from scenarios.evaluation.whole import further_failures
 from scenarios.output.answer import Answer

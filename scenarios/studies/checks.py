@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from scenarios.declare.display import Display
-from scenarios.evaluation.limits import Check, check_data, severity
+from scenarios.evaluation.check import Check, check_data, severity
 from scenarios.evaluation.run import RunResults
 from scenarios.report.verdict import Finding, describe, has_pressure_limit
 

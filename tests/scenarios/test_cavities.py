@@ -3,7 +3,8 @@
 import pytest
 from pytest import approx
 
-from scenarios.evaluation.limits import by_limit, judge
+from scenarios.evaluation.check import by_limit
+from scenarios.evaluation.limits import judge
 from scenarios.report.verdict import worst_checks
 from tests.transient.systems import AREA, RHO, VAPOUR, A, G, build, case, device, event, pipe
 

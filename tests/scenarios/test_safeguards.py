@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from scenarios.evaluation import next_run
+from scenarios.evaluation.check import verdict_of
 from scenarios.evaluation.evaluate import judge_scenario
-from scenarios.evaluation.limits import verdict_of
 from tests.scenarios.test_verdict import WEIGHT, pumped
 from tests.transient import realistic
 from tests.transient.systems import AREA, RHO, A, G, build, case, event, pipe, valve_line

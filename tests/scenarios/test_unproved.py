@@ -8,7 +8,8 @@ import pytest
 from scenarios.declare.limits import Limits
 from scenarios.evaluation import evidence, whole
 from scenarios.evaluation.builds.cover import Cover
-from scenarios.evaluation.limits import by_limit, judge
+from scenarios.evaluation.check import by_limit
+from scenarios.evaluation.limits import judge
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import last_outcome
 from surgeline import Case

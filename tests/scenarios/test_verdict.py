@@ -8,6 +8,8 @@ from pytest import approx
 from typer.testing import CliRunner
 
 import surgeline
+from scenarios.evaluation.evaluate import judge_scenario
+from scenarios.evaluation.next_run import ROUGH
 from surgeline.cli.app import app
 from tests.transient.systems import AREA, RHO, A, G, build, case, device, event, pipe, pump, valve_line
 from tests.transient.test_grid import SHUT, branch
@@ -133,3 +135,34 @@ def test_the_results_up_to_a_failure_of_the_solver_are_written(tmp_path, monkeyp
         with pytest.raises(surgeline.SolverError) as failure:
             call()
         assert failure.value.partial is not None
+
+
+def long_closure(maop, **scenario):
+    """The surge has its full height as soon as the valve has shut, and it opens again only much later."""
+    events = event(1, "valve", "close", over=0.1), event(2000, "valve", "open", over=500)
+    whole = case(valve_line(200.0, 1.0), 3000, 0.01, *events)
+    changes = {("pipes", name, "maop"): maop for name in whole.pipes}
+    return whole.updated(changes | {f"scenarios.main.{key}": value for key, value in scenario.items()})
+
+
+@pytest.mark.parametrize("scenario", [{}, {"duration": "auto"}], ids=["as given", "followed"])
+@pytest.mark.parametrize("share", [0.8, 1.2])
+def test_where_only_yes_or_no_is_wanted_a_run_ends_at_its_breach(scenario, share):
+    whole = long_closure(share * (RHO * G * 200 + RHO * A) / 1.1, **scenario)
+    full, cut = (
+        judge_scenario(whole, "main", whole.scenarios["main"], ROUGH._replace(interrupts=each))
+        for each in (False, True)
+    )
+    assert cut.holds == full.holds == (share > 1)
+    if cut.holds:
+        assert cut.checks == full.checks
+    else:
+        assert cut.sheet.attrs["steps"] < full.sheet.attrs["steps"] / 4
+
+
+def test_a_result_that_goes_on_from_a_run_for_the_verdict_is_that_of_a_fresh_run():
+    whole = case(pumped(2e6), 120, None, event(1, "valve", "close", over=5))
+    resumed, fresh = judge_scenario(whole, "main", whole.scenarios["main"]).sheet, whole.simulate()
+    for name in ("pressure_max", "pressure_min", "time_of_max"):
+        assert resumed[name] == approx(fresh[name].values, abs=1e-6)
+    assert resumed.attrs["mass_in"] == approx(fresh.mass_in)

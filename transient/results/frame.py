@@ -88,7 +88,7 @@ def network_sheet(model: Model, steady: SteadyState, points: SurveyPoints, drawn
     links, speeds = network.links, [conduit.wave_speed for conduit in steady.conduits.values()]
     kinds = (model.devices[name].type if name in model.devices else "pipe" for name in links)
     sheet.label("link", "link", texts(links), "1", "pipe or in-line device")
-    if model.pieces:
+    if model.added.cuts:
         declared = texts(model.added.owner_of(name) if name in network.pipes else name for name in links)
         sheet.add("link_declared", "link", declared, "1", "name in the case, of a pipe that devices have cut")
     sheet.add("link_type", "link", texts(kinds), "1", "kind of link")

@@ -60,7 +60,6 @@ class Parts:
     groups: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each station's pumps
     stations: dict[str, LineStation] = field(default_factory=dict)  # in the order of the flow
     line_pipes: tuple[str, ...] = ()
-    pieces: dict[str, tuple[str, ...]] = field(default_factory=dict)  # those that were cut off each pipe
     added: Additions = field(default_factory=Additions)
     ends: tuple[str, ...] = ()  # the line's first and last node
 
@@ -202,7 +201,7 @@ def _heater(name: str, station: Station) -> dict[str, float | None]:
 def _add_station(parts: Parts, name: str, station: Station, bare: Container[str]) -> None:
     """Its `devices` are left out at the `bare` nodes."""
     assert station.pump is not None
-    suction, discharge = parts.stations[name].nodes
+    (suction, discharge), earlier = parts.stations[name].nodes, len(parts.devices)
     least, most = station.min_suction, station.max_pressure
     for key in ("max_suction", "max_pressure"):
         if least is not None and least >= (getattr(station, key) or math.inf):
@@ -216,9 +215,6 @@ def _add_station(parts: Parts, name: str, station: Station, bare: Container[str]
     path = [*(node for node, _ in valves.values()), discharge]
     header = path[0]
     intake, check, outlets = suction, given_keys(station.check_valve), [f"{pump}.outlet" for pump in pumps]
-    parts.stations[name] = parts.stations[name]._replace(
-        pumps=pumps, valves=tuple(valves), inner=(*outlets, *path[:-1])
-    )
     unit = Pump(from_=suction, to=discharge, **given_keys(station.pump))  # validated once for them all
     for number, (pump, outlet) in enumerate(zip(pumps, outlets, strict=True), 1):
         parts.nodes[outlet], parts.added.nodes[outlet] = level, Added("pump", pump, "outlet")
@@ -246,6 +242,9 @@ def _add_station(parts: Parts, name: str, station: Station, bare: Container[str]
         tank = {"tank": f"{name}.{device.tank}"} if isinstance(device, ReliefOutlet) and device.tank else {}
         if behaviour(device).is_installed and at not in bare:
             parts.devices[f"{name}.{key}"] = device.replace(at=at, **tank)
+    parts.stations[name] = parts.stations[name]._replace(
+        pumps=pumps, valves=tuple(valves), inner=(*outlets, *path[:-1]), devices=tuple(parts.devices)[earlier:]
+    )
 
 
 def station_valves(name: str, station: Station) -> dict[str, tuple[str, ValveSpec]]:

@@ -13,7 +13,7 @@ from scenarios.declare.tolerances import STANDARD, shares_of, stated_tolerances
 from scenarios.evaluation.builds import tolerances
 from scenarios.evaluation.builds.guesses import guesses_in
 from scenarios.evaluation.builds.uncertain import Changes, Element, Uncertain
-from scenarios.evaluation.limits import Build
+from scenarios.evaluation.check import Build
 from transient.logic.controls import Protection
 from transient.logic.events import Action, sets_value
 from transient.model import Model

@@ -15,8 +15,8 @@ from scenarios.evaluation.band import Band, places_along
 from scenarios.evaluation.builds.as_built import as_built, uncertain_in
 from scenarios.evaluation.builds.uncertain import Uncertain, in_a_list, who
 from scenarios.evaluation.builds.worst_case import Levels, Margins, WorstCase
+from scenarios.evaluation.check import Build, Check, by_limit, in_doubt, key_of, remarked, worst_of
 from scenarios.evaluation.evaluate import Judged
-from scenarios.evaluation.limits import Build, Check, by_limit, in_doubt, key_of, remarked, worst_of
 from scenarios.evaluation.next_run import COARSE, FINE, FULL, Rigour
 from scenarios.evaluation.trial import Variant, last_outcome, least_margins, pressure_scale, rate
 from transient.logic.controls import Protection, comparison_of, is_routine, thresholds_in

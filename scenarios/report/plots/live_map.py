@@ -9,7 +9,7 @@ import numpy as np
 
 from network.equipment import ends
 from scenarios.declare.display import Unit
-from scenarios.evaluation.limits import NODE_LIMITS, Element
+from scenarios.evaluation.check import NODE_LIMITS, Element
 from scenarios.evaluation.places import (
     ELSEWHERE,
     FINAL,

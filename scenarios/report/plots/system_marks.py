@@ -9,7 +9,9 @@ import numpy as np
 
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.conditions import BASE
-from scenarios.evaluation.limits import Check, judge, least_pressures
+from scenarios.evaluation.check import Check
+from scenarios.evaluation.limits import judge
+from scenarios.evaluation.margins import least_pressures
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.evaluation.standstill import standstill_pressures
 from scenarios.evaluation.train import at_position

@@ -2,7 +2,7 @@
 
 from scenarios.declare.conditions import BASE, conditions_of
 from scenarios.declare.written import written
-from scenarios.evaluation.limits import severity
+from scenarios.evaluation.check import severity
 from scenarios.evaluation.run import RunResults, figures_of
 from scenarios.report.blocks import Block, Heading, Paragraph, ReportSection, ReportTable
 from scenarios.report.declared import key_in_words

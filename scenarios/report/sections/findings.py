@@ -7,8 +7,9 @@ import numpy as np
 
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.display import Display
+from scenarios.evaluation.check import WORST_FIRST, Check
 from scenarios.evaluation.evaluate import Judged
-from scenarios.evaluation.limits import WORST_FIRST, Check, Margins, worst_of_places
+from scenarios.evaluation.margins import Margins, worst_of_places
 from scenarios.evaluation.overpressure import Overpressure
 from scenarios.evaluation.run import RunResults
 from scenarios.evaluation.trial import pressure_scale, rate

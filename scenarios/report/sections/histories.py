@@ -9,11 +9,12 @@ import xarray as xr
 
 from devices.own.results import is_own
 from network.declare.table import Array
+from network.stations import LineStation
 from scenarios.declare.display import Display, Unit
 from scenarios.evaluation.evaluate import Outcome
 from scenarios.report import colours
 from scenarios.report.blocks import Canvas, Chart, Plot
-from scenarios.report.path import names_of, station_flow, station_names
+from scenarios.report.path import names_of, station_flow
 from scenarios.report.plots.in_time import against_time, histories_of, series_of
 from scenarios.report.sections.cells import capital
 from transient.results.stream import file_behind
@@ -75,10 +76,10 @@ def _in_batches(series: Series) -> Iterator[Series]:
 
 
 class Histories:
-    def __init__(self, outcome: Outcome, shown: Display) -> None:
+    def __init__(self, outcome: Outcome, shown: Display, stations: Mapping[str, LineStation]) -> None:
         self._outline = Outline(outcome.result) if file_behind(outcome.result) else None
         self.result: xr.Dataset = self._outline.result if self._outline else outcome.result
-        self.shown, self.stations = shown, station_names(self.result)
+        self.shown, self.stations = shown, stations
         self.worst_places = {check.place for check in outcome.checks if check.time}
 
     def figures(self) -> list[Plot]:
@@ -109,18 +110,18 @@ class Histories:
         yield self._figure(caption, series, quantity, unit, floor)
 
     def _outside_stations(self, series: Series) -> Series:
-        prefixes = tuple(f"{station}." for station in self.stations)
-        return {name: values for name, values in series.items() if not name.startswith(prefixes)}
+        parts = {name for each in self.stations.values() for name in (*each.nodes, *each.devices)}
+        return {name: values for name, values in series.items() if name not in parts}
 
     def _station_flow(self, station: str) -> Array:
-        flow = partial(station_flow, station=station)
+        flow = partial(station_flow, station=self.stations[station])
         return self._outline.of(flow) if self._outline else flow(self.result)
 
     def _stations(self) -> Iterator[Plot]:
         pressure, shown = series_of(self.result, "pressure"), self.shown
         for flows in _in_batches({name: self._station_flow(name) for name in self.stations}):
-            for side in ("suction", "discharge"):
-                nodes = {name: f"{name}.{side}" for name in flows}
+            for side, end in (("suction", 0), ("discharge", -1)):
+                nodes = {name: self.stations[name].nodes[end] for name in flows}
                 floor = self.result["node_pressure_limit"].sel(node=list(nodes.values())).values
                 series = {name: pressure[node] for name, node in nodes.items()}
                 yield self._figure(f"{side.capitalize()} pressure", series, "pressure", shown.pressure, floor)
@@ -129,8 +130,8 @@ class Histories:
     def _by_station(self, series: Series) -> Series:
         """Devices of one station that move as one get one line, under the station's name."""
         merged: dict[str, Array] = {}
-        for station in self.stations:
-            own = {name: values for name, values in series.items() if name.startswith(f"{station}.")}
+        for station, placed in self.stations.items():
+            own = {name: values for name, values in series.items() if name in placed.devices}
             first, *others = own.values() or [np.zeros(0)]
             alike = others and all(np.allclose(first, values, atol=1e-4 * np.abs(first).max()) for values in others)
             merged |= {f"{station}, each": first} if alike else own

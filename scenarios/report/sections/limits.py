@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.display import Display
+from scenarios.evaluation.check import Check, severity
 from scenarios.evaluation.codes import rule_of
-from scenarios.evaluation.limits import Check, severity
 from scenarios.evaluation.overpressure import Overpressure, overpressure
 from scenarios.evaluation.run import RunResults
 from scenarios.evaluation.train import at_position

@@ -1,16 +1,18 @@
 """The steady state in normal running, with the liquid and the heaters along a heated or dosed line."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
+from network.stations import LineStation
 from scenarios.declare.display import Display
 from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report import colours
 from scenarios.report.blocks import MOST_ROWS, Block, Canvas, Chart, Heading, Plot, ReportSection, ReportTable
-from scenarios.report.path import Path, names_of, station_flow, station_names
+from scenarios.report.path import Path, names_of, station_flow
 from scenarios.report.plots.along import draw_along
 from scenarios.report.plots.liquid import VARIABLES, compare
 from scenarios.report.plots.system_marks import SystemMarks
@@ -32,18 +34,21 @@ def _power(result: xr.Dataset) -> dict[str, float]:
     return dict(zip(names_of(result, "pump"), result["power"].values, strict=True)) if "power" in result else {}
 
 
-def _stations(path: Path, names: list[str]) -> ReportTable:
+def _stations(path: Path, stations: Mapping[str, LineStation]) -> ReportTable:
     result, shown, power = path.result, path.shown, _power(path.result)
-    suction, discharge = (result.sel(node=[f"{name}.{side}" for name in names]) for side in ("suction", "discharge"))
-    pumps = [[value for pump, value in power.items() if pump.startswith(f"{name}.pump")] for name in names]
+    names, own = list(stations), stations.values()
+    suction, discharge = (
+        result.sel(node=[each.upstream for each in own]),
+        result.sel(node=[each.downstream for each in own]),
+    )
     columns: list[Column] = [
         ("Station", None, names),
-        ("Chainage", shown.chainage, [path.stations.get(name, np.nan) * shown.chainage.size for name in names]),
+        ("Chainage", shown.chainage, [each.chainage for each in own]),
         ("Elevation", shown.height, suction["node_elevation"].values),
         ("Suction", shown.pressure, suction["pressure"].values),
         ("Discharge", shown.pressure, discharge["pressure"].values),
-        ("Flow", shown.flow, [station_flow(result, name) for name in names]),
-        ("Shaft power", shown.power, [sum(each) if each else None for each in pumps]),
+        ("Flow", shown.flow, [station_flow(result, each) for each in own]),
+        ("Shaft power", shown.power, [sum(power[pump] for pump in each.pumps) for each in own]),
     ]
     return tabulate("Stations", columns, len(names))
 
@@ -96,7 +101,7 @@ def gradient_figure(path: Path) -> Plot:
 
 def steady_state(run: RunResults, marks: SystemMarks) -> ReportSection:
     result = run.steady.result
-    path, stations = Path(result, run.case.units), station_names(result)
+    path, stations = Path(result, run.case.units), shown_model(run).pump_stations
 
     def draw(as_head: bool, ax: Canvas) -> None:
         draw_along(path, ax, as_head)

@@ -19,7 +19,7 @@ from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.report.blocks import Block, Bullets, Heading, Paragraph, ReportSection
 from scenarios.report.codes import rule_sentences
 from scenarios.report.declared import in_words
-from scenarios.report.path import names_of, station_names
+from scenarios.report.path import names_of
 from scenarios.report.sections.cells import capital, counted_as, listed
 from scenarios.report.sections.findings import extremes, fatigue, governing_limits
 from scenarios.report.sections.inputs import event_in_words
@@ -81,7 +81,7 @@ def _is_like_water(fluid: Fluid) -> bool:
 
 def _system(run: RunResults, shown: Display) -> str:
     network, result = shown_model(run).network, run.steady.result
-    pipes, stations = network.pipes.values(), station_names(result)
+    pipes, stations = network.pipes.values(), shown_model(run).pump_stations
     bores = dict.fromkeys(f"{shown.bore.of(end(pipe.diameter or 0.0 for pipe in pipes)):.4g}" for end in (min, max))
     pumps = sum(device.type.endswith("pump") for device in network.devices.values())
     driven = f", with {counted_as(len(stations), 'pump station') if stations else counted_as(pumps, 'pump')}"

@@ -12,7 +12,7 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.case import scenarios_of
 from scenarios.declare.display import Display, display_for
 from scenarios.evaluation.close_up import Frames, with_close_ups
-from scenarios.evaluation.run import RunResults
+from scenarios.evaluation.run import RunResults, shown_model
 from scenarios.evaluation.train import at_position
 from scenarios.report.blocks import MOST_ROWS, Block, Canvas, Chart, Heading, Paragraph, ReportSection, ReportTable
 from scenarios.report.path import Path, names_of
@@ -139,7 +139,8 @@ def _scenario(
     blocks += air_valve_tables(result, path.shown)
     if framed := [each for each in (run, recorded) if "profile_pressure" in each.scenarios[name].result]:
         blocks.append(_player(framed[0], name, is_folded))
-    histories: list[Block] = [*Histories(outcome, path.shown).figures()] or [Paragraph("No pressure or flow changes.")]
+    figures = Histories(outcome, path.shown, shown_model(run).pump_stations).figures()
+    histories: list[Block] = [*figures] or [Paragraph("No pressure or flow changes.")]
     return ReportSection(
         title, [*blocks, Heading("Histories"), *histories, Heading("Event log"), _log(result, path.shown)]
     )

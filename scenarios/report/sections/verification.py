@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from network.notes import Note, as_line, warning
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Block, Bullets, Judged, Paragraph, ReportSection, ReportTable, Row
 from scenarios.report.verdict import shown_for, title_of

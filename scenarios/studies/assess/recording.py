@@ -13,10 +13,11 @@ from network.errors import InputError
 from network.notes import Figure, Note, warning, within
 from scenarios.declare.assembly import located, model_of, scenario_of
 from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.enquiry import Enquiry
 from scenarios.evaluation.evaluate import Outcome, Progress, scenario_outcome, transient_result, warnings_in
 from scenarios.evaluation.evidence import Why
-from scenarios.evaluation.limits import Check, judge
+from scenarios.evaluation.limits import judge
 from scenarios.evaluation.next_run import ROUGH, Rigour
 from transient.extremes import PROMISED, swing_of
 from transient.model import Probe

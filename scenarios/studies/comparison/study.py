@@ -19,7 +19,7 @@ from network.declare.table import Array
 from network.errors import InputError
 from network.runs import run_starts
 from scenarios.declare.presentation import Units
-from scenarios.evaluation.limits import Verdict
+from scenarios.evaluation.check import Verdict
 from scenarios.output.folder import SUMMARY
 from scenarios.output.names import file_stem
 from scenarios.readers.text import read_bytes

@@ -10,13 +10,13 @@ from network.notes import Note, as_data, warning
 from scenarios.case import Case, as_run
 from scenarios.declare.assembly import located
 from scenarios.declare.display import Display
+from scenarios.evaluation.check import check_data
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.limits import check_data
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection, ReportTable
 from scenarios.studies.analysis import Design
 from scenarios.studies.executor import workers
-from scenarios.studies.placement.moves.remedies import Remedy
+from scenarios.studies.placement.moves.remedy import Remedy
 from scenarios.studies.placement.plan import Found
 from scenarios.studies.placement.problem import RangeEnd
 from scenarios.studies.placement.ranges import Survey

@@ -24,7 +24,7 @@ from scenarios.declare.line.line import (
 )
 from scenarios.declare.line.station import Station
 from scenarios.evaluation.builds.uncertain import in_a_list
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from scenarios.studies.search.brief import to_be_built
 from scenarios.studies.search.designs import Load
 from scenarios.studies.search.items import stand_ins

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -81,12 +82,11 @@ class _Walk:
     def __init__(self, runs: Evaluator, home: Found, name: str, side: int, lead: RangeEnd | None) -> None:
         self.runs, self.home, self.name, self.side = runs, home, name, side
         self.leads = [Load(lead.scenario, lead.condition or BASE)] if lead and lead.scenario else []
-        self.errors: dict[tuple[Load, Hashable], float] = {}  # the most by which a rough margin has been out
         self.plan, self.problem, self.here = home.design, home.design.problem, home.design.layout[name]
         if name not in self.problem.reducing:  # whose set points follow its elevation, so it needs new scenarios
             self.plan = replace(self.plan, written_for=self.plan.places)
         self.tried = {load: {self.here: (_margins(home, load), home)} for load in home.trials}
-        self.roughly: dict[Load, list[float]] = {load: [] for load in home.trials}
+        self.roughly: dict[Load, list[float]] = {load: [] for load in home.trials}  # the places of rough runs
         self.curve = {self.here: home.margin}
         start, end = route_ends(self.problem.line)
         if self.problem.sites:  # there is nothing between two of them
@@ -113,13 +113,9 @@ class _Walk:
         if load.scenario is None:
             return rough, coarse
         steady, before = self._rough(at, load._replace(scenario=None)), self._rough(self.here, load)
-
-        def error(key: Hashable) -> float:
-            return max(abs(before.get(key, 1.0) - true.get(key, 1.0)), self.errors.get((load, key), 0.0))
-
         # A margin is not in doubt if it is no less than at home, or is that of steady flow, which no grid changes.
         doubts = {
-            key: _CLEAR + min(2 * error(key), 20 * _CLEAR)
+            key: _CLEAR + min(2 * abs(before.get(key, 1.0) - true.get(key, 1.0)), 20 * _CLEAR)
             for key, each in rough.items()
             if each < max(min(before.get(key, 1.0), steady.get(key, 1.0)) - TIE, 0.0)
         }
@@ -128,20 +124,19 @@ class _Walk:
             return rough, coarse
         fine = self.runs.one(coarse.design, FINE, [load])
         margins, most = _margins(fine, load), TIE if self.plan.is_gentle(load) else math.inf
-        for key in margins.keys() & doubts:
-            self.errors[load, key] = max(error(key), moved := abs(margins[key] - rough[key]))
-            margins[key] -= min(moved, true.get(key, 0.0) / 2, most)
+        for key in () if fine.failure else margins.keys() & doubts:
+            margins[key] -= min(abs(margins[key] - rough[key]), true.get(key, 0.0) / 2, most)
         return margins, fine
 
     def _margin(self, at: float, load: Load, key: Hashable = None, is_end: bool = False) -> float:
-        if at not in self.tried[load]:
+        if at not in self.tried[load] or (is_end and at != self.here):
             self.tried[load][at] = self._judged(at, load, is_end)
         return _steering(self.tried[load][at][0], key)
 
-    def _estimate(self, load: Load, key: Hashable, good: float, bad: float, at: float) -> float:
-        """From a rough run, and from how far those were out at the two places that have been judged."""
-        if at in (good, bad):
-            return self._margin(at, load, key)
+    def _estimate(self, load: Load, key: Hashable, steers: bool, good: float, bad: float, at: float) -> float:
+        """Between two places that have been judged: from a rough run that `steers`, and how far such were out there."""
+        if at in (good, bad) or not steers:
+            return self._margin(at, load, key, is_end=at not in (good, bad))
         margins, share = self._rough(at, load), (at - good) / (bad - good)
         for place, weight in ((good, 1 - share), (bad, share)):
             judged, rough = self.tried[load][place][0], self._rough(place, load)
@@ -158,17 +153,12 @@ class _Walk:
     def _narrowed(self, bad: float, load: Load) -> RangeEnd:
         """Where this load ceases to fail. Rough runs steer, unless they keep misleading."""
         tried = self.tried[load]
-        for steers in (True, True, False):
+        for steers in chain([True, True], repeat(False)):
             good = next(at for at in self._inside(tried, bad)[::-1] if self._margin(at, load) >= 0)
             bad = next(at for at in self._inside(tried, bad) if self.side * (at - good) > 0)
-            key = min(tried[bad][0], key=tried[bad][0].__getitem__)
-            margin = (
-                partial(self._estimate, load, key, good, bad) if steers else partial(self._margin, load=load, key=key)
-            )
-            end, beyond = _bracket(margin, good, bad, self.step)
-            if self._margin(end, load, is_end=True) < 0:
-                continue
-            if (self._estimate(load, key, end, bad, beyond) if steers else self._margin(beyond, load)) < 0:
+            margin = partial(self._estimate, load, min(tried[bad][0], key=tried[bad][0].__getitem__), steers)
+            end, beyond = _bracket(partial(margin, good, bad), good, bad, self.step)
+            if self._margin(end, load, is_end=True) >= 0 > margin(end, bad, beyond):
                 break
         there = self.runs.one(self._plan(beyond), ROUGH, [load])
         if there.holds or beyond in tried:  # only a fine run can tell what fails

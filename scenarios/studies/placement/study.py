@@ -14,7 +14,8 @@ from scenarios.evaluation.run import RunResults, drop_advice_on_events, run_case
 from scenarios.studies.placement.classical import Classical, classical
 from scenarios.studies.placement.moves.count import SteadyCount, fewest, is_hopeless
 from scenarios.studies.placement.moves.positions import in_steady_flow, rounded
-from scenarios.studies.placement.moves.remedies import Remedy, permitted, remedies_for, simulated, with_fewer
+from scenarios.studies.placement.moves.remedies import permitted, remedies_for, simulated, with_fewer
+from scenarios.studies.placement.moves.remedy import Remedy
 from scenarios.studies.placement.moves.sizes import SizeTrade, bands_of, size_note, traded
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.plan import Found, Plan

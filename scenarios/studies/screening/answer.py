@@ -7,8 +7,8 @@ from typing import Any
 
 from scenarios.case import Case, Run, as_run
 from scenarios.declare.assembly import located
+from scenarios.evaluation.check import WORST_FIRST, Check, Verdict, check_data
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.limits import WORST_FIRST, Check, Verdict, check_data
 from scenarios.evaluation.places import Places, cover_too
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection

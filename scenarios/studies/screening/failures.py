@@ -6,7 +6,7 @@ from dataclasses import replace
 from devices.cushions.housing import Housing
 from devices.tanks.surge_tank import SurgeTank
 from scenarios.declare.assembly import model_of
-from scenarios.evaluation.limits import AT_LIMIT
+from scenarios.evaluation.check import AT_LIMIT
 from scenarios.studies.screening.findings import Finding, weighed
 from scenarios.studies.screening.hazards import Hazard, rules_of
 from scenarios.studies.screening.timing import worst_among

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scenarios.declare.conditions import BASE
-from scenarios.evaluation.limits import WORST_FIRST, Verdict, verdict_of
+from scenarios.evaluation.check import WORST_FIRST, Verdict, verdict_of
 from scenarios.evaluation.trial import Rated, Trial
 from scenarios.evaluation.whole import questioned
 from scenarios.studies.screening.trials import Tested, own_checks

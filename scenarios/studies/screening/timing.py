@@ -15,8 +15,8 @@ from network.errors import InputError, SolverError
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.builds.as_built import as_built, uncertain_in
+from scenarios.evaluation.check import Build
 from scenarios.evaluation.evaluate import transient_result
-from scenarios.evaluation.limits import Build
 from scenarios.evaluation.train import at_position
 from scenarios.studies.screening.sequels import Pair
 from scenarios.studies.screening.trials import HIGHEST, LOWEST, NEAR, Scores, Tested, Trials, own_checks, scores_of

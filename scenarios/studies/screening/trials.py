@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 from network.errors import InputError
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import TrainPosition
+from scenarios.evaluation.check import Build
 from scenarios.evaluation.evaluate import Judged
-from scenarios.evaluation.limits import Build
 from scenarios.evaluation.next_run import FINE, FULL, ROUGH
 from scenarios.evaluation.trial import Rated, Trial, Variant, attempt, outcomes
 from scenarios.evaluation.whole import whole_outcomes

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scenarios.declare.conditions import BASE
 from scenarios.evaluation.builds.uncertain import who
-from scenarios.evaluation.limits import AT_LIMIT, WORST_FIRST, Verdict
+from scenarios.evaluation.check import AT_LIMIT, WORST_FIRST, Verdict
 from scenarios.report import verdict as told
 from scenarios.report.blocks import Judged, ReportTable, Row
 from scenarios.report.sections.cells import NOTHING, capital, counted_as

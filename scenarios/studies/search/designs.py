@@ -12,7 +12,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from network.errors import SolverError
 from scenarios.declare.conditions import BASE
-from scenarios.evaluation.limits import Build
+from scenarios.evaluation.check import Build
 from scenarios.evaluation.next_run import FULL, Rigour
 from scenarios.evaluation.trial import Rated, Trial, Variant, attempt
 from scenarios.evaluation.whole import attempt_whole

@@ -8,7 +8,7 @@ import numpy as np
 from devices.tanks.air_valve import AirValve
 from network.declare.table import Array
 from network.node import is_reservoir
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from transient.model import Model
 from transient.results.sheet import Sheet
 
@@ -28,7 +28,7 @@ class Profile:
 
     @cached_property
     def pieces(self) -> tuple[str, ...]:
-        return (self.pipe, *self.model.pieces.get(self.pipe, ())) if self.pipe else self.model.line_pipes
+        return self.model.added.pieces_of(self.pipe) if self.pipe else self.model.line_pipes
 
     @cached_property
     def bore(self) -> float:

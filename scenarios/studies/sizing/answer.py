@@ -9,8 +9,8 @@ from scenarios.case import Case, as_run
 from scenarios.declare.assembly import located
 from scenarios.declare.display import Display
 from scenarios.declare.variants import value_at
+from scenarios.evaluation.check import check_data
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.limits import check_data
 from scenarios.output.summary import Contents
 from scenarios.report.blocks import ReportSection, ReportTable
 from scenarios.report.verdict import shown_for

@@ -10,7 +10,7 @@ from network.node import is_reservoir
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec, scenarios_of
 from scenarios.declare.conditions import BASE, under_conditions
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.next_run import ROUGH
 from scenarios.evaluation.trial import Variant, outcomes
 from scenarios.studies.search.items import Item
@@ -44,7 +44,7 @@ def _around(check: Check, result: Sheet, model: Model) -> Iterator[str]:
     if check.chainage is None:
         yield check.place
         return
-    pieces = check.place, *model.pieces.get(check.place, ())
+    pieces = model.added.pieces_of(check.place)
     first, last = (result["chainage"][result["pipe"] == piece] for piece in (pieces[0], pieces[-1]))
     ends = model.network.links[check.place][0], model.network.links[pieces[-1]][1]
     yield from ends if check.chainage - first[0] <= last[-1] - check.chainage else ends[::-1]
@@ -61,7 +61,7 @@ def _junctions(case: CaseSpec) -> list[str]:
             broken += [node for check in outcome.checks if not check.holds for node in _around(check, result, model)]
     network, sources = model.network, _beside_events(case)
     piped = {node for pipe in network.pipes for node in network.links[pipe]}
-    piped -= {piece for pieces in model.pieces.values() for piece in pieces}  # a cut's node is named as its piece
+    piped -= {piece for pieces in model.added.cuts.values() for piece in pieces}  # a cut's node is named as its piece
     ranked = sorted(network.nodes, key=lambda node: -swings.get(node, 0.0))
     free = [node for node in ranked if node in piped and not is_reservoir(network.nodes[node])]
     first = [node for node in free if node in sources][: _MOST // 2]

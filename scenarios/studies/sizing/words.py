@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from devices.own.results import is_own
 from scenarios.declare.display import Display
 from scenarios.evaluation.builds.uncertain import in_a_list
-from scenarios.evaluation.limits import verdict_of
+from scenarios.evaluation.check import verdict_of
 from scenarios.evaluation.run import RunResults
 from scenarios.report.blocks import Judged, ReportTable
 from scenarios.report.sections.cells import NOTHING

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from network.errors import InputError
 from network.notes import Note, as_data, as_line, from_data, warning, within
 from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.check import WORST_FIRST, Verdict, failing_nodes, verdict_of
 from scenarios.evaluation.evaluate import Judged
-from scenarios.evaluation.limits import WORST_FIRST, Verdict, failing_nodes, verdict_of
 from scenarios.evaluation.spill import Spill, worst_spill
 from scenarios.evaluation.trial import Digest, Variant, attempt
 from scenarios.evaluation.whole import whole_outcomes

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.next_run import FULL, SEARCH
 from scenarios.evaluation.trial import Digest, Rated, Trial, Variant
 from scenarios.studies.search import designs
@@ -46,6 +46,14 @@ def test_the_load_that_failed_last_is_tried_first_and_no_trial_runs_twice(attemp
     attempted.clear()
     assert not runs.one(first).holds and not runs.one(MadeUp((1, 1, 1, -2)), floor=0.0).holds
     assert attempted == [None, "trip"]
+
+
+def test_a_trial_that_may_have_been_cut_short_serves_only_for_yes_or_no(attempted):
+    runs, failing, holding = Evaluator(), MadeUp((1, -1, 1, 1)), MadeUp((1, 1, 1, 1))
+    assert runs.if_holds(holding, SEARCH).is_whole and runs.if_holds(failing, SEARCH) is None
+    attempted.clear()
+    assert runs.if_holds(failing, SEARCH) is None and runs.one(holding, SEARCH).holds and not attempted
+    assert runs.one(failing, SEARCH, floor=0.0).margin == -1 and attempted == ["start"]
 
 
 def test_a_final_state_that_a_search_does_not_wait_for_is_no_failure(attempted):

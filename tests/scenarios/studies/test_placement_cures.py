@@ -1,5 +1,6 @@
 """Settings before hardware, and hardware by its price. Every answer and every remedy is run again as a plain case."""
 
+import math
 from functools import cache
 
 import pytest
@@ -86,6 +87,16 @@ def test_the_cheapest_hardware_with_a_price_goes_into_the_design(dear):
     assert summary["hardware"]["price"] < paid[0] and paid == sorted(paid)
     assert {"damper", dear} <= {kind for each in summary["options"] for kind in each["amounts"]}
     assert all(each.run().holds for each in answer.remedies)
+
+
+def test_a_damper_that_is_proposed_has_the_least_count_that_holds():
+    dip = {"device": "PS1", "action": "set", "schedule": [[2, 0.7], [12, 0.7], [16, 1.0]]}
+    line = {"stations": {"PS1": {"at": 0}, "PS2": {"at": 54e3}}, "inlet": {"pressure": 0.6e6}}
+    answer = place(two_stations(dip, {"prices": {"damper": 1.0}}, outlet={"pressure": 0.7e6}, **line))
+    count, key = answer.design.line.stations["PS2"].devices["suction_damper"].count, "line.stations.PS2.devices"
+    assert answer.summary()["placement"]["hardware"]["amounts"] == {"damper": pytest.approx(count * math.pi / 6)}
+    verdicts = [answer.design.updated({f"{key}.suction_damper.count": each}).run().holds for each in range(count + 1)]
+    assert verdicts == [False] * count + [True]
 
 
 @pytest.mark.slow

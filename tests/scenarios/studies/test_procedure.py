@@ -11,7 +11,7 @@ from scenarios.studies.placement.problem import PlacementProblem
 from scenarios.studies.placement.procedure.equipment import equipped
 from scenarios.studies.placement.procedure.line import OperatedLine
 from scenarios.studies.placement.procedure.manoeuvre import Pace, run_up_time
-from scenarios.studies.placement.procedure.standard import Timing, reduced_flow, standard_scenario
+from scenarios.studies.placement.procedure.standard import Timing, reduced_flow, same_as, standard_scenario
 from scenarios.studies.placement.procedure.states import States, way_between
 from surgeline import Case, InputError
 
@@ -72,6 +72,14 @@ def test_a_station_on_a_climb_that_the_others_cannot_make_is_vital():
     states = operated(route=[[0, 0], [150e3, 700]])
     assert reduced_flow(states, "PS2") == 0
     assert standard_scenario("stop_PS2", states, SLOW).description.startswith("The line cannot run without PS2")
+
+
+@pytest.mark.parametrize(("name", "whole"), [("stop_PS2", "shutdown"), ("restart_PS2", "start_up")])
+def test_only_a_vital_stations_stop_and_restart_are_those_of_the_whole_line(name, whole):
+    states = operated(route=[[0, 0], [150e3, 700]])
+    own, other = (standard_scenario(each, states, SLOW).replace(description="") for each in (name, whole))
+    assert same_as(name, states, SLOW) == whole and own == other
+    assert same_as(name, operated(), SLOW) == name
 
 
 def test_a_stop_ends_where_its_restart_begins_and_spares_a_station_out_of_service():

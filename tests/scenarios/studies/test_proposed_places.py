@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import surgeline
+from scenarios.declare.assembly import model_of
+from scenarios.evaluation.evaluate import steady_sheet
 from scenarios.studies.sizing.air_valves import _profiles
+from scenarios.studies.sizing.locations import _around
 from surgeline import Case, InputError
 from tests.transient.systems import PUMP, build, device, event, pipe, pump
 
@@ -126,6 +129,17 @@ def branched(**keys):
     return Case.read(build(nodes, pipes, devices, scenarios=scenarios, tolerances="none") | keys).updated(
         {"devices.vessel.at": "auto"}
     )
+
+
+def test_the_ends_of_a_pipe_that_devices_have_cut_are_its_own():
+    valves = {
+        ("devices", f"AV{at}"): {"type": "air_valve", "at": f"{at} m", "inflow_diameter": 0.1, "outflow_diameter": 0.01}
+        for at in (400, 1500, 2500)
+    }
+    case = main().updated(valves | {("pipes", "main", "air_valves"): None})
+    main_pipe, model = case.pipes["main"], model_of(case)
+    near_the_end = surgeline.Check("vapour", False, 0, 0, -1, "main", chainage=2900.0)
+    assert list(_around(near_the_end, steady_sheet(case), model)) == [main_pipe.to, main_pipe.from_]
 
 
 def test_a_vessel_goes_to_the_junction_where_it_is_least():

@@ -8,7 +8,7 @@ from pytest import approx
 import surgeline
 from network.notes import warning
 from scenarios.declare.display import display
-from scenarios.evaluation.limits import Check, in_doubt
+from scenarios.evaluation.check import Check, in_doubt
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import Digest, Rated, Trial, Variant, attempt
 from scenarios.studies.assess import recording

@@ -14,8 +14,8 @@ from network.steady.state import SteadyState
 from scenarios.declare.assembly import located, model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.cavities import has_cavities
+from scenarios.evaluation.check import WORST_FIRST, Verdict
 from scenarios.evaluation.evaluate import Progress
-from scenarios.evaluation.limits import WORST_FIRST, Verdict
 from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.assess.forces.keys import runs_between_bends

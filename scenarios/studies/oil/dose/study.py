@@ -12,8 +12,8 @@ from network.drag.reducer import PPM, Psi, coefficients_of, measured_points
 from network.errors import SolverError
 from network.notes import Figure, Note, warning
 from scenarios.declare.case import CaseSpec
+from scenarios.evaluation.check import verdict_of
 from scenarios.evaluation.evaluate import Outcome, Progress, scenario_outcome, warnings_in
-from scenarios.evaluation.limits import verdict_of
 from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study
 from scenarios.studies.checks import checks_data

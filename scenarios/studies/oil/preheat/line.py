@@ -19,7 +19,7 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.expand import Parts, expand
 from scenarios.declare.line.line import SAME_PLACE, route_ends, stations_of
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from scenarios.studies.oil.preheat.keys import preheat_months
 from scenarios.studies.oil.preheat.pressures import least_duty
 

@@ -17,7 +17,9 @@ from scenarios.declare.limits import Limits
 from scenarios.declare.line.expand import Parts
 from scenarios.declare.line.line import Line, stations_of
 from scenarios.declare.line.station import Station
-from scenarios.evaluation.limits import Check, Margins, judge, least_pressures, pressure_margins
+from scenarios.evaluation.check import Check
+from scenarios.evaluation.limits import judge
+from scenarios.evaluation.margins import Margins, least_pressures, pressure_margins
 from transient.model import Model
 from transient.results.frame import steady_dataset
 

@@ -13,8 +13,8 @@ from network.errors import SolverError
 from network.notes import Note, warning, within
 from scenarios.declare.case import CaseSpec
 from scenarios.evaluation.builds.uncertain import in_a_list
+from scenarios.evaluation.check import Check, all_hold
 from scenarios.evaluation.evaluate import Outcome, Progress, steady_outcome, warnings_in
-from scenarios.evaluation.limits import Check, all_hold
 from scenarios.evaluation.trial import Variant
 from scenarios.studies.analysis import Study, variable
 from scenarios.studies.oil.preheat.keys import preheat_months

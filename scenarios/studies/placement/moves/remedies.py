@@ -1,61 +1,33 @@
 """What would bring a layout within its limits, where no move that is free does. Each remedy is judged as a run is."""
 
-import itertools
 import math
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-from devices.rating import node_ratings
 from network.declare.base import given_keys
-from network.declare.quantities import AUTO
 from network.declare.table import Table
-from network.errors import Place
-from network.fluid import properties_at
-from network.node import is_reservoir
-from network.notes import Figure, Note, counted, within
-from network.piping.pipe import length_of, start_chainage
-from scenarios.declare.assembly import model_of
-from scenarios.declare.display import display
-from scenarios.declare.line.line import stations_of
-from scenarios.evaluation.limits import Check
-from scenarios.evaluation.next_run import FULL, ROUGH, SEARCH, Rigour
+from network.notes import Figure, counted, within
+from scenarios.evaluation.next_run import FULL, ROUGH, Rigour
 from scenarios.studies.placement.moves.count import SteadyCount, is_hopeless, with_more
+from scenarios.studies.placement.moves.devices import damped, relieved
 from scenarios.studies.placement.moves.positions import rounded
+from scenarios.studies.placement.moves.remedy import HIGH, Remedy, as_hardware
 from scenarios.studies.placement.moves.settings import (
-    GAIN,
     LOW,
-    first_cure,
     keep_full,
-    lifted,
-    megapascals,
     needed_only,
     with_measures,
-    with_settings,
 )
 from scenarios.studies.placement.moves.solve import finished, steered
 from scenarios.studies.placement.moves.timing import retimed
 from scenarios.studies.placement.moves.walls import strengthened
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import Figures, Measure, PlacementProblem, listing, worded
-from scenarios.studies.placement.procedure.line import delivered
 from scenarios.studies.placement.steady.breaks import breaks_of, lacking
-from scenarios.studies.search.designs import Load
-from scenarios.studies.search.items import find_items
-from scenarios.studies.search.sizes import Search
-from scenarios.studies.search.space import USUAL_PRECHARGE, spaces
-from scenarios.studies.search.standard_sizes import as_typed
 from transient.logic.events import length_of_event
 from transient.scenario import Scenario
-from transient.start import steady_state
 
 _SLOWER = (2, 4, 8)
-_HIGH = ("maop", "surge")
-_ELEMENT, _ELEMENT_VOLUME = {"shape": "sphere", "diameter": 1.0}, math.pi / 6
-_DAMPER_SECONDS = 256.0  # of the line's flow, as the greatest volume of its elements
-_TANK_SECONDS = 600.0  # of the line's flow; a valve that would relieve more is no answer to a surge
-_OVER_NORMAL = 0.15e6  # Pa; nearer to the working pressure, a relief valve would weep
-_RELIEF_FLOWS = (1, 3)  # what it passes at full lift, as multiples of the line's flow
 _STILL_GAIN = 0.3e6  # Pa; what another reducing station must take off the standstill, to be worth trying
 _MANY = 10  # stations; searching so many again is slow
 _OF_PUMPS = {
@@ -63,26 +35,6 @@ _OF_PUMPS = {
     "max_flow": ("Pumps that may run at {figure} (`max_flow`).", "m³/h", 1.02),
     "min_flow": ("Pumps that may run at {figure} (`min_flow`).", "m³/h", 0.98),
 }
-
-
-class Remedy(NamedTuple):
-    """A change, and the design that has it."""
-
-    note: Note
-    amounts: Mapping[str, float]
-    """Of hardware, by the keys of `Prices`. Any other key has no price."""
-    found: Found
-
-    @property
-    def price(self) -> float | None:
-        prices = self.found.design.problem.base.placement.prices
-        total = sum((getattr(prices, kind, None) or math.nan) * amount for kind, amount in self.amounts.items())
-        return None if math.isnan(total) else float(total)
-
-
-def _hardware(changes: Mapping[Any, Any]) -> list[Measure]:
-    """What it comes to is told by the remedy's own note."""
-    return [Measure(worded("hardware", ""), changes, "hardware")]
 
 
 def _places(plan: Plan, names: Container[str]) -> tuple[str, Figures]:
@@ -95,7 +47,7 @@ def _places(plan: Plan, names: Container[str]) -> tuple[str, Figures]:
 def _elsewhere(found: Found) -> Iterator[Remedy]:
     problem = found.design.problem
     if problem.movable and (problem.sites or problem.line.keep_out is not None) and "standstill" not in found.broken:
-        free = rounded(with_measures(found, _hardware({"line.keep_out": None, "placement.sites": ()})))
+        free = rounded(with_measures(found, as_hardware({"line.keep_out": None, "placement.sites": ()})))
         if barred := [
             name for name, at in free.design.places if name in problem.movable and not problem.ground(at - 1, at + 1)
         ]:
@@ -115,7 +67,7 @@ def _other_keys(found: Found) -> Iterator[Remedy]:
     if (flow := math.floor(3600 * values.get("throughput", 0.0)) / 3600) > 0:
         note = worded("steady_throughput", "A throughput of at most {figure}.", figure=Figure(flow, "m³/h", ""))
         options.append(Measure(note, {"line.throughput": flow}))
-    return (Remedy(each.note, {"other": 1}, with_measures(found, _hardware(each.changes))) for each in options)
+    return (Remedy(each.note, {"other": 1}, with_measures(found, as_hardware(each.changes))) for each in options)
 
 
 def _slowed(scenario: Scenario, factor: float) -> Scenario:
@@ -140,7 +92,7 @@ def _slower(found: Found) -> Iterator[Remedy]:
     if found.design.timing:
         given = [key for key in given_keys(case.placement.procedure) if key.endswith(("ramp", "delay"))]
         if given:
-            freed = retimed(with_measures(found, _hardware({f"placement.procedure.{key}": None for key in given})))
+            freed = retimed(with_measures(found, as_hardware({f"placement.procedure.{key}": None for key in given})))
             start, stop = (Figure(pace.ramp, "s", "g") for pace in (freed.design.timing or found.design.timing)[:2])
             wording = "Ramps of {start} for starts and {stop} for stops, as the search finds if it is left to."
             yield Remedy(worded("slower_ramp", wording, start=start, stop=stop), {}, freed)
@@ -152,150 +104,14 @@ def _slower(found: Found) -> Iterator[Remedy]:
         wording = "A slower ramp: ramps and delays {factor} times as long ({ramp} for the longest) in {scenarios}."
         figures = {"factor": counted(factor), "ramp": Figure(factor * max(ramps), "s", "g")}
         note = worded("slower_ramp", wording, scenarios=", ".join(f"'{name}'" for name in failing), **figures)
-        yield Remedy(note, {}, with_measures(found, _hardware(changes), floor=0.0))
+        yield Remedy(note, {}, with_measures(found, as_hardware(changes), floor=0.0))
 
 
 def _stronger(found: Found) -> Iterator[Remedy]:
-    if found.broken.keys() <= {*_HIGH, "standstill"} or not found.design.problem.is_transient:
+    if found.broken.keys() <= {*HIGH, "standstill"} or not found.design.problem.is_transient:
         tried, amounts = strengthened(found.at(FULL))
         if amounts:
             yield Remedy(tried.design.problem.measures[-1].note, amounts, tried)
-
-
-def _beside(plan: Plan, check: Check) -> list[str]:
-    """The nodes of the stations and valves at the two ends of the section that fails, the nearer first."""
-    model = model_of(plan.case())
-    if any(check.place in each.inner for each in model.stations.values()):
-        return []  # no device on the line helps behind a station's valve
-    for pipes in filter(None, model.sections):
-        first, last = model.network.pipes[pipes[0]], model.network.pipes[pipes[-1]]
-        if check.place in (*pipes, first.from_, last.to):
-            middle = (start_chainage(first) + start_chainage(last) + length_of(last)) / 2
-            is_late = check.place == last.to if check.chainage is None else check.chainage > middle
-            nodes = [last.to, first.from_] if is_late else [first.from_, last.to]
-            return [node for node in nodes if not is_reservoir(model.network.nodes[node])]
-    return []
-
-
-class _Slot(NamedTuple):
-    """For a device at a node. One at a station belongs to it, and moves with it."""
-
-    name: str
-    node: str
-    place: Place
-    at: str
-
-
-def _slot(plan: Plan, node: str, kind: str) -> _Slot:
-    for name, placed in model_of(plan.case()).stations.items():
-        if placed.pumps and (side := {placed.upstream: "suction", placed.downstream: "discharge"}.get(node)):
-            return _Slot(f"{name}.{side}_{kind}", node, ("line", "stations", name, "devices", f"{side}_{kind}"), side)
-    return _Slot(f"{node} {kind}", node, ("devices", f"{node} {kind}"), node)
-
-
-def _installing(problem: PlacementProblem, slot: _Slot, keys: dict[str, Any]) -> list[Measure]:
-    """A station keeps the devices that it has by default."""
-    *holder, key = slot.place
-    others = stations_of(problem.line)[str(holder[2])].devices if holder[0] == "line" else problem.base.devices
-    return _hardware({tuple(holder): others | {key: keys | {"at": slot.at}}})
-
-
-def _free_slots(
-    found: Found, kind: str, limits: Container[str], taken: Container[_Slot]
-) -> Iterator[tuple[Load, Check, list[_Slot]]]:
-    """Beside the worst failure of these limits in a scenario, if there is one."""
-    curable = [(load, each) for limit, (load, each) in found.broken.items() if limit in limits and load.scenario]
-    for load, worst in sorted(curable, key=lambda each: each[1].margin)[:1]:
-        slots = (_slot(found.design, node, kind) for node in _beside(found.design, worst.check))
-        yield load, worst.check, [each for each in slots if each not in taken]
-
-
-def _relief_valves(plan: Plan, node: str) -> Iterator[dict[str, Any]]:
-    """Those that open latest and pass least come first."""
-    case, flow = plan.case(), delivered(plan.case())
-    normal, rating = (
-        steady_state(model_of(case)).pressure(node),
-        node_ratings(model_of(case).network).maop.get(node, 0.0),
-    )
-    density, shown = float(properties_at(case.fluid).density), display(case.units)
-    lowest = max(1.05 * normal, normal + _OVER_NORMAL)
-    pressures = {as_typed(max(each, lowest), shown.pressure, 3) for each in (rating, normal + 1e6, normal)}
-    keys = {"type": "relief_valve", "opening_time": 0.5, "closing_time": 5.0}
-    keys["tank_volume"] = as_typed(_TANK_SECONDS * flow, shown.volume, 2)
-    for pressure, flows in itertools.product(sorted(pressures, reverse=True), _RELIEF_FLOWS):
-        kv = float(f"{3600 * flows * flow * math.sqrt(density / 1e3 / (pressure / 1e5)):.2g}")
-        full_lift = as_typed(1.05 * pressure, shown.pressure, 3)
-        yield keys | {"set_pressure": pressure, "full_lift_pressure": full_lift, "kv": kv}
-
-
-def _relieved(found: Found) -> Iterator[Remedy]:
-    """One valve after another, for as long as that gains anything. The settings cure what they leave."""
-    bare = found = lifted(found)
-    added = dict[_Slot, Any]()
-    while failure := next(_free_slots(found, "relief", _HIGH, added), None):
-        load, _, slots = failure
-        ranks = itertools.zip_longest(*(_relief_valves(bare.design, each.node) for each in slots))
-        valves = ((slot, keys) for rank in ranks for slot, keys in zip(slots, rank, strict=True) if keys)
-        if not (better := first_cure(found, load, [_installing(found.design.problem, *each) for each in valves])):
-            break
-        found = better if better.broken.keys() & _HIGH else with_settings(better)
-        installed = model_of(found.design.case()).devices
-        added |= {each: installed[each.name] for each in slots if each.name in installed}
-    items: list[Figures] = []
-    for slot, each in added.items():
-        kv, tank = Figure(each.kv, form="g"), Figure(each.tank_volume, "m³", "g")
-        items.append({"node": slot.node, "pressure": megapascals(each.set_pressure), "kv": kv, "tank": tank})
-    words, figures = listing("at {node} (set at {pressure}, with a Kv of {kv} and a tank of {tank})", items)
-    if added:
-        note = worded("relief_valve", f"A relief valve {words}.", **figures)
-        yield Remedy(note, {"relief_valve": len(added)}, with_settings(found))
-
-
-def _precharge(plan: Plan, slot: _Slot) -> float:
-    working = steady_state(model_of(plan.case())).pressure(slot.node)
-    return as_typed(USUAL_PRECHARGE * working, display(plan.problem.base.units).pressure, 2)
-
-
-def _dampers(bare: Found, slots: Sequence[_Slot]) -> Search[Plan]:
-    """The search for their counts, as far as any that hold."""
-    problem, keys = bare.design.problem, {"type": "damper", "element": _ELEMENT, "count": 0}
-    for slot in slots:
-        problem = problem.adding(*_installing(problem, slot, keys | {"precharge": _precharge(bare.design, slot)}))
-    plan = replace(bare.design, problem=problem)
-    counts = {"count": [0, math.ceil(_DAMPER_SECONDS * delivered(bare.design.case()) / _ELEMENT_VOLUME)]}
-    changes: dict[Place, Any] = {("sizing",): {each.name: counts for each in slots}}
-    case = plan.case().updated(changes | {(*each.place, "count"): AUTO for each in slots})
-    (space,) = spaces(case, find_items(case))
-    search = Search(space, lambda point: replace(plan, sizes=(space, point)), bare.runs, SEARCH)
-    search.find()
-    return search
-
-
-def _damped(bare: Found) -> Iterator[Remedy]:
-    """At one more place after another, for as long as that gains anything; and then with the least counts."""
-    found, taken, search = bare, list[_Slot](), None
-    while failure := next(_free_slots(found, "damper", (*_HIGH, *LOW), taken), None):
-        _, check, slots = failure
-        searches = ((slot, _dampers(bare, [*taken, slot])) for slot in slots if not check.final)
-        if not (better := next((each for each in searches if each[1].found.shortfall < GAIN * found.shortfall), None)):
-            break
-        taken, search, found = [*taken, better[0]], better[1], better[1].found
-    if search and found.holds:
-        search.settle()
-        search.prove()
-        space, counts = search.space, search.space.values(search.best, True)
-        volumes = {slot: counts[slot.name]["installed_volume"] for slot in taken if counts[slot.name]["count"]}
-        items: list[Figures] = [
-            {
-                "node": slot.node,
-                "volume": Figure(volume, "m³", ".3g"),
-                "pressure": megapascals(_precharge(bare.design, slot)),
-            }
-            for slot, volume in volumes.items()
-        ]
-        words, figures = listing("at {node} ({volume} of elements, precharged to {pressure})", items)
-        note, amount = worded("damper", f"A damper {words}.", **figures), space.total(search.best, "volume")
-        yield Remedy(note, {"damper": amount}, replace(search.found, runs=search.runs))
 
 
 def _with_stations(found: Found, kind: str, counts: Iterable[int]) -> Iterator[Remedy]:
@@ -336,8 +152,8 @@ _REMEDIES = (
     (_elsewhere, (), True, False),
     (_other_keys, (), True, False),
     (_slower, (), False, True),
-    (_relieved, ("relief_valve",), False, True),
-    (_damped, ("damper",), False, True),
+    (relieved, ("relief_valve",), False, True),
+    (damped, ("damper",), False, True),
     (_stronger, ("heavier_wall", "station_rating"), True, True),
     (_more_reducing, ("reducing_station",), True, True),
     (_more_pumping, ("pump_station",), True, True),
@@ -396,7 +212,7 @@ def with_fewer(count: SteadyCount) -> Iterator[Remedy]:
 def simulated(remedy: Remedy) -> Remedy:
     """A remedy for the steady limits, with the procedure and the settings that the scenarios need of it."""
     plan = remedy.found.design
-    fixed = replace(plan, problem=plan.problem.adding(*_hardware(plan.problem.changes(plan.layout))))
+    fixed = replace(plan, problem=plan.problem.adding(*as_hardware(plan.problem.changes(plan.layout))))
     found = finished(steered(remedy.found.other(fixed)))
     if found.holds:
         return remedy._replace(found=found)

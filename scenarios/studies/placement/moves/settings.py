@@ -12,7 +12,7 @@ from network.declare.table import Array
 from network.notes import Figure
 from scenarios.declare.assembly import model_of
 from scenarios.declare.line.line import reducing_stations_of, route_ends, stations_of
-from scenarios.evaluation.limits import Check
+from scenarios.evaluation.check import Check
 from scenarios.evaluation.trial import Rated
 from scenarios.studies.placement.moves.positions import climbed, in_steady_flow
 from scenarios.studies.placement.moves.safeguards import guarded, pruned

@@ -13,7 +13,7 @@ from network.runs import true_runs
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import SAME_PLACE, route_ends
-from scenarios.evaluation.limits import pressure_margins
+from scenarios.evaluation.margins import pressure_margins
 from scenarios.evaluation.next_run import FULL
 from scenarios.evaluation.trial import outcomes
 from scenarios.studies.placement.plan import Found

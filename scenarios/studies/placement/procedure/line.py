@@ -23,7 +23,7 @@ from scenarios.declare.line.line import BACK_PRESSURE, stations_of, valves_of
 from scenarios.declare.line.station import Station
 from scenarios.declare.line.valves import LineCheckValve, LineFlowControlValve, LineReducingValve, LineValve
 from scenarios.evaluation.evaluate import steady_sheet
-from scenarios.evaluation.limits import least_pressures
+from scenarios.evaluation.margins import least_pressures
 from transient.logic.controls import bounds_of
 from transient.results.frame import steady_sheet_of
 from transient.results.sheet import Sheet

@@ -8,8 +8,9 @@ import numpy as np
 
 from network.errors import SolverError
 from scenarios.evaluation.accidents import BEGIN, POWER_FAILURE, SLOWER, accidents_of, failure_of, given_stroke
+from scenarios.evaluation.check import all_hold
 from scenarios.evaluation.evaluate import steady_sheet
-from scenarios.evaluation.limits import all_hold, judge
+from scenarios.evaluation.limits import judge
 from scenarios.studies.placement.procedure.line import OperatedLine, delivered
 from scenarios.studies.placement.procedure.manoeuvre import Manoeuvre, Pace
 from scenarios.studies.placement.procedure.states import LineState, States
@@ -41,7 +42,7 @@ def standard_names(stations: tuple[str, ...]) -> list[str]:
 
 def accidents_on(model: Model, are_all: bool) -> dict[str, Scenario]:
     """All of them, or only the stations' trips. Those name no single pump, of which a condition may have fewer."""
-    stations = [name for name, each in model.stations.items() if each.pumps]
+    stations = model.pump_stations
     accidents = [each for each in accidents_of(model) if are_all or each.device in ("", *stations)]
     found = {each.name: each.scenario for each in accidents}
     parts = {valve for each in model.stations.values() for valve in each.valves}

@@ -9,12 +9,12 @@ from scenarios.declare.assembly import model_of
 from scenarios.declare.conditions import BASE
 from scenarios.declare.display import Display
 from scenarios.evaluation.builds.uncertain import in_a_list
-from scenarios.evaluation.limits import Check, severity
+from scenarios.evaluation.check import Check, severity
 from scenarios.evaluation.run import RunResults
 from scenarios.report.sections.cells import counted_as
 from scenarios.report.verdict import describe, shown_for, title_of, worst_checks
 from scenarios.studies.checks import unrated_text
-from scenarios.studies.placement.moves.remedies import Remedy
+from scenarios.studies.placement.moves.remedy import Remedy
 from scenarios.studies.placement.plan import Found, Plan
 from scenarios.studies.placement.problem import PlacementProblem, RangeEnd
 from scenarios.studies.placement.ranges import StationRange

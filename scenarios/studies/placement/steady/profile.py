@@ -9,7 +9,7 @@ from network.declare.table import Array
 from scenarios.declare.assembly import model_of
 from scenarios.declare.case import CaseSpec
 from scenarios.declare.line.line import SAME_PLACE, stations_of
-from scenarios.evaluation.limits import least_pressures, pressure_margins
+from scenarios.evaluation.margins import least_pressures, pressure_margins
 from transient.results.sheet import Sheet
 
 _INSIDE = 1e-4  # m; values jump at valves and changes of section, so each side is read apart
@@ -44,7 +44,7 @@ class PressureProfile:
     def of(cls, case: CaseSpec, values: Sheet, reserve: float = 0.0) -> "PressureProfile":
         """`reserve` is a further margin to keep above vapour pressure."""
         model, node = model_of(case), {name: index for index, name in enumerate(values["node"].tolist())}
-        stations = {name: each for name, each in model.stations.items() if each.pumps}
+        stations = model.pump_stations
         chainages = [each.chainage for each in stations.values()]
         suction, discharge = np.transpose([(node[each.upstream], node[each.downstream]) for each in stations.values()])
         rises = np.append(0.0, np.cumsum(values["pressure"][discharge] - values["pressure"][suction]))
