@@ -89,9 +89,10 @@ class Path:
 
         A plot may be given nothing but a result file, so its labels go by the names that a line gives its nodes.
         """
-        nodes = names_of(self.result, "node")
-        sides = [(node.removesuffix(".suction"), node) for node in nodes if node.endswith(".suction")]
-        sides += [(name, f"{name}.discharge") for name, _ in sides]
+        nodes = dict.fromkeys(names_of(self.result, "node"))
+        stems = (node.removesuffix(".suction") for node in nodes if node.endswith(".suction"))
+        names = [stem for stem in stems if f"{stem}.discharge" in nodes]
+        sides = [(name, f"{name}.{side}") for name in names for side in ("suction", "discharge")]
         if "back_pressure_valve" in self.result.variables:
             sides += [(name, f"{name}.downstream") for name in names_of(self.result, "back_pressure_valve")]
         return {name: self.nodes[node] for name, node in sides if node in self.nodes}

@@ -79,7 +79,7 @@ def test_the_next_two_sizes_up_hold_too():
     class MadeUp(Evaluator):
         """From 5 elements on, every count holds but 7."""
 
-        def _attempt(self, wanted, rigour):
+        def _attempt(self, wanted, rigour, interrupts=False):
             for design, _ in wanted:
                 margin = -0.1 if design.point[0] == 7 else (design.point[0] - 4.5) / 100
                 rated = trial.Rated(None, surgeline.Check("surge", margin > 0, 0, 0, margin, ""), margin)
