@@ -110,8 +110,9 @@ class _Walk:
         """
         coarse = self.runs.one(self._plan(at), ROUGH, [load])
         rough, true = _margins(coarse, load), _margins(self.home, load)
-        if load.scenario is None:
-            return rough, coarse
+        if load.scenario is None:  # a scenario starts from it, and its verdict needs more margin than the grid's error
+            in_hand = TIE * self.problem.is_transient
+            return {key: each - min(in_hand, true.get(key, 0.0) / 2) for key, each in rough.items()}, coarse
         steady, before = self._rough(at, load._replace(scenario=None)), self._rough(self.here, load)
         # A margin is not in doubt if it is no less than at home, or is that of steady flow, which no grid changes.
         doubts = {

@@ -112,19 +112,24 @@ class Search(Generic[C]):
         self.find(start)
         self.settle()
 
+    def _grown(self, start: Point, share: float) -> Point:
+        scans = {at: coarse(self._series[at]) for at in self.sizes}
+        return tuple(
+            scans[at][round(share * (len(scans[at]) - 1))] if at in scans else each for at, each in enumerate(start)
+        )
+
+    def grow(self, start: Point | None = None) -> None:
+        """All sizes together, each through its own range and with the settings of `start`, until they hold."""
+        count = max((len(coarse(self._series[at])) for at in self.sizes), default=1)
+        self._first(self._grown(start or self.space.start, share) for share in np.linspace(0, 1, count).tolist())
+
     def find(self, start: Point | None = None) -> None:
-        """Any point that holds. All sizes grow together, each through its own range, with the settings of `start`."""
-        start, scans = start or self.space.start, {at: coarse(self._series[at]) for at in self.sizes}
-
-        def grown(share: float) -> Point:
-            sizes = {at: scan[round(share * (len(scan) - 1))] for at, scan in scans.items()}
-            return tuple(sizes.get(at, value) for at, value in enumerate(start))
-
-        self._first(map(grown, np.linspace(0, 1, max(map(len, scans.values()), default=1)).tolist()))
+        """Any point that holds."""
+        self.grow(start)
         # The least bad size may be none at all, which says nothing of the settings.
         for share in (0.5, 1.0):
             for item in self.space.items if not self.found.holds else ():
-                self._steer(grown(share), item)
+                self._steer(self._grown(start or self.space.start, share), item)
 
     def adjust(self, start: Point) -> None:
         """Only near a point that held under other circumstances."""

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,7 +20,6 @@ from scenarios.evaluation.check import Check
 from scenarios.evaluation.next_run import SEARCH
 from scenarios.studies.placement.moves.remedy import HIGH, Remedy, as_hardware
 from scenarios.studies.placement.moves.settings import (
-    GAIN,
     LOW,
     first_cure,
     lifted,
@@ -34,11 +33,12 @@ from scenarios.studies.search.designs import Load
 from scenarios.studies.search.items import find_items
 from scenarios.studies.search.sizes import Search
 from scenarios.studies.search.space import USUAL_PRECHARGE, spaces
-from scenarios.studies.search.standard_sizes import as_typed
+from scenarios.studies.search.standard_sizes import as_typed, coarse
 from transient.start import steady_state
 
 _ELEMENT, _ELEMENT_VOLUME = {"shape": "sphere", "diameter": 1.0}, math.pi / 6
 _DAMPER_SECONDS = 256.0  # of the line's flow, as the greatest volume of its elements
+_COARSER = 1.07  # the steps in size, with each further damper: every one is traded against every other
 _TANK_SECONDS = 600.0  # of the line's flow; a valve that would relieve more is no answer to a surge
 _OVER_NORMAL = 0.15e6  # Pa; nearer to the working pressure, a relief valve would weep
 _RELIEF_FLOWS = (1, 3)  # what it passes at full lift, as multiples of the line's flow
@@ -82,14 +82,16 @@ def _installing(problem: PlacementProblem, slot: _Slot, keys: dict[str, Any]) ->
     return as_hardware({tuple(holder): others | {key: keys | {"at": slot.at}}})
 
 
-def _free_slots(
-    found: Found, kind: str, limits: Container[str], taken: Container[_Slot]
-) -> Iterator[tuple[Load, Check, list[_Slot]]]:
-    """Beside the worst failure of these limits in a scenario, if there is one."""
-    curable = [(load, each) for limit, (load, each) in found.broken.items() if limit in limits and load.scenario]
-    for load, worst in sorted(curable, key=lambda each: each[1].margin)[:1]:
-        slots = (_slot(found.design, node, kind) for node in _beside(found.design, worst.check))
-        yield load, worst.check, [each for each in slots if each not in taken]
+def _failures(found: Found, limits: Container[str]) -> list[tuple[Load, Check]]:
+    """Of these limits in the scenarios, the worst first."""
+    failing = ((load, each) for load in found.failing if load.scenario for each in found.trials[load].checks)
+    curable = ((load, each) for load, each in failing if each.margin < 0 and each.check.limit in limits)
+    return [(load, each.check) for load, each in sorted(curable, key=lambda each: each[1].margin)]
+
+
+def _free_slots(plan: Plan, checks: Iterable[Check], kind: str, taken: Container[_Slot]) -> list[_Slot]:
+    slots = (_slot(plan, node, kind) for check in checks for node in _beside(plan, check))
+    return [each for each in dict.fromkeys(slots) if each not in taken]
 
 
 def _relief_valves(plan: Plan, node: str) -> Iterator[dict[str, Any]]:
@@ -114,8 +116,9 @@ def relieved(found: Found) -> Iterator[Remedy]:
     """One valve after another, for as long as that gains anything. The settings cure what they leave."""
     bare = found = lifted(found)
     added = dict[_Slot, Any]()
-    while failure := next(_free_slots(found, "relief", HIGH, added), None):
-        load, _, slots = failure
+    while failures := _failures(found, HIGH):
+        (load, worst), *_ = failures
+        slots = _free_slots(found.design, [worst], "relief", added)
         ranks = itertools.zip_longest(*(_relief_valves(bare.design, each.node) for each in slots))
         valves = ((slot, keys) for rank in ranks for slot, keys in zip(slots, rank, strict=True) if keys)
         if not (better := first_cure(found, load, [_installing(found.design.problem, *each) for each in valves])):
@@ -147,21 +150,23 @@ def _dampers(bare: Found, slots: Sequence[_Slot]) -> Search[Plan]:
     counts = {"count": [0, math.ceil(_DAMPER_SECONDS * delivered(bare.design.case()) / _ELEMENT_VOLUME)]}
     changes: dict[Place, Any] = {("sizing",): {each.name: counts for each in slots}}
     case = plan.case().updated(changes | {(*each.place, "count"): AUTO for each in slots})
-    (space,) = spaces(case, find_items(case))
+    (every,), ratio = spaces(case, find_items(case)), _COARSER ** (len(slots) - 1)
+    space = replace(
+        every, variables=tuple(replace(each, values=coarse(each.values, ratio)) for each in every.variables)
+    )
     search = Search(space, lambda point: replace(plan, sizes=(space, point)), bare.runs, SEARCH)
-    search.find()
+    search.grow()
     return search
 
 
 def damped(bare: Found) -> Iterator[Remedy]:
-    """At one more place after another, for as long as that gains anything; and then with the least counts."""
+    """At both ends of each section that fails. The search then leaves out those that are not needed."""
     found, taken, search = bare, list[_Slot](), None
-    while failure := next(_free_slots(found, "damper", (*HIGH, *LOW), taken), None):
-        _, check, slots = failure
-        searches = ((slot, _dampers(bare, [*taken, slot])) for slot in slots if not check.final)
-        if not (better := next((each for each in searches if each[1].found.shortfall < GAIN * found.shortfall), None)):
-            break
-        taken, search, found = [*taken, better[0]], better[1], better[1].found
+    while slots := _free_slots(
+        bare.design, (check for _, check in _failures(found, (*HIGH, *LOW)) if not check.final), "damper", taken
+    ):
+        search = _dampers(bare, taken := taken + slots)
+        found = search.found
     if search and found.holds:
         search.settle()
         search.prove()
