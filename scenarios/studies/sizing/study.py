@@ -97,9 +97,8 @@ class SizingFindings(NamedTuple):
 
 def _ranked(runs: Evaluator, every: Sequence[Space]) -> tuple[list[Sizes], list[SizeSurvey]]:
     """The searches, the best first, with the surveys of that one."""
-    # Tolerances smooth the margins, so that what suits one candidate tells much of the others.
-    first = [searched(runs, every[0])] if every[0].case.tolerances != "none" else []
-    searches = first + runs.side_by_side(partial(searched, lead=next(iter(first), None)), every[len(first) :])
+    first = searched(runs, every[0])  # what suits one candidate tells much of the others
+    searches = [first, *runs.side_by_side(partial(searched, lead=first), every[1:])]
     design, surveys = None, list[SizeSurvey]()
     while True:  # the next sizes up may rule a design out, and the survey may come upon a better one
         searches.sort(key=lambda search: best_first(search.found))
