@@ -129,8 +129,8 @@ class Behaviour(SteadyBehaviour):
         raise NotImplementedError
 
     def prepare_transient(self, name: str, steady: "SteadyState") -> PreparedDevice:
-        """For a transient that starts from `steady`, which stays as it is."""
-        return steady.prepared[name].copy()
+        """For a transient that starts from `steady`, which stays as it is. Each run works on a copy of this."""
+        return steady.prepared[name]
 
     def cycle(self, setting: float) -> Cycle | None:
         """Of a flow that pulsates, at this setting."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import NamedTuple, cast
+from weakref import WeakKeyDictionary
 
 from devices.base import Behaviour
 from network.graph import Network, Steps, reached
@@ -27,7 +28,17 @@ def _steps(network: Network) -> tuple[Steps, Steps, Steps]:
     return onward, either, back
 
 
+_RATINGS = WeakKeyDictionary[Network, Ratings]()
+
+
 def node_ratings(network: Network) -> Ratings:
+    """They are shared, so treat them as read-only."""
+    if network not in _RATINGS:
+        _RATINGS[network] = _rated(network)
+    return _RATINGS[network]
+
+
+def _rated(network: Network) -> Ratings:
     """A node takes the highest MAOP of the pipes that end there. A reservoir is no piping, and takes none.
 
     A node that no pipe touches looks through the devices around it. After a pump it looks only to the discharge side,

@@ -12,9 +12,9 @@ from pydantic import model_validator
 
 from network.errors import InputError, SolverError
 from network.notes import Note, as_line
-from scenarios.declare import graphs, variants
+from scenarios.declare import graphs
 from scenarios.declare.assembly import fitted_for, located, model_of, scenario_of
-from scenarios.declare.case import CaseSpec, derived, is_only_fluid, scenarios_of
+from scenarios.declare.case import CaseSpec, autos_of, derived, is_only_fluid, scenarios_of
 from scenarios.declare.own_laws import with_current_laws
 from scenarios.evaluation.check import Check
 from scenarios.evaluation.evaluate import Progress, remembering, steady_result, transient_result
@@ -45,7 +45,7 @@ class Case(CaseSpec):
 
     @model_validator(mode="after")
     def _assembles(self) -> Self:
-        if not (is_only_fluid(self) or any(variants.autos(self))):
+        if not (is_only_fluid(self) or autos_of(self)):
             model_of(self)
         return self
 

@@ -21,8 +21,8 @@ from network.node import Node, is_reservoir
 from network.piping.codes import RULE_KEYS
 from network.piping.overlay import inherited
 from network.piping.pipe import Pipe, PipeSpec
-from scenarios.declare import siting, variants
-from scenarios.declare.case import CaseSpec, derived, scenarios_of
+from scenarios.declare import siting
+from scenarios.declare.case import CaseSpec, autos_of, derived, scenarios_of
 from scenarios.declare.display import stating_in
 from scenarios.declare.doubts import doubts_in
 from scenarios.declare.line.expand import Parts, expand, place_in_line
@@ -162,7 +162,7 @@ def _with_limits(name: str, pipe: Pipe, defaults: PipeSpec) -> Pipe:
 
 
 def _assemble(case: CaseSpec, *more: Scenario) -> Model:
-    for place in variants.autos(case):
+    for place in autos_of(case):
         study = "place" if place[0] == "line" and place[-1] in ("stations", "reducing_stations", "at") else "size"
         raise InputError(f"is still `auto`: give a value, or find one with `surgeline {study}`", place)
     devices = {name: device for name, device in case.devices.items() if behaviour(device).is_installed}
@@ -255,7 +255,7 @@ def varied(case: _Case, changes: Mapping[Any, Any]) -> _Case:
     if not changes:
         return case
     variant = case.updated(changes)
-    if derived(case).model is None and any(variants.autos(case)):
+    if derived(case).model is None and autos_of(case):
         return variant
     model = model_of(case)  # in a worker too, so that it gets the same round-off
     # Whole scenarios are left out, since a model's notes depend on whether there are any.

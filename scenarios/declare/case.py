@@ -56,6 +56,7 @@ class Derived:
     def __init__(self) -> None:
         self.kinds = dict(own_kinds())  # the laws that it rests on
         self.model: Model | None = None
+        self.autos: list[Place] | None = None
         self.document: Document | None = None
         self.positions: dict[TrainPosition, CaseSpec] = {}  # of its batches
         self.conditions: dict[str, CaseSpec] = {}
@@ -273,6 +274,13 @@ def running_flow(case: CaseSpec, throughput: float) -> float:
 
 def derived(case: CaseSpec) -> Derived:
     return case._derived  # noqa: SLF001
+
+
+def autos_of(case: CaseSpec) -> list[Place]:
+    """The place of each `auto`."""
+    if (known := derived(case)).autos is None:
+        known.autos = list(variants.autos(case))
+    return known.autos
 
 
 def overlay_of(case: CaseSpec) -> Overlay | None:

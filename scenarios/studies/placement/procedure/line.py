@@ -30,6 +30,7 @@ from transient.results.sheet import Sheet
 from transient.start import steady_state
 
 SHARES = np.linspace(0.0, 1.0, 17)  # of the normal flow
+_SQUARES, _ROWS = SHARES**2, np.arange(len(SHARES), dtype=float)
 _SPEEDS = np.linspace(0.0, 1.0, 41)  # of the running speed
 _UNRATED = 1e8  # Pa
 
@@ -44,7 +45,7 @@ def delivered(case: CaseSpec, steady: Sheet | None = None) -> float:
 
 def _at_shares(rows: Array, shares: Array | float) -> Array:
     """A row for each. Friction and head are nearly linear in the square of the flow."""
-    place = np.interp(np.square(shares), SHARES**2, np.arange(len(SHARES)))
+    place = np.interp(np.square(shares), _SQUARES, _ROWS)
     low = np.minimum(place.astype(int), len(SHARES) - 2)
     return rows[low] + (rows[low + 1] - rows[low]) * (place - low)[..., None]
 
