@@ -1,4 +1,7 @@
-"""The default grid and verdict against resolved runs of random systems: `python benchmarks/verdicts.py [COUNT]`."""
+"""The default verdict against resolved runs of random systems: `python benchmarks/verdicts.py [COUNT [FIRST]]`.
+
+The rules were tuned on the first 500 seeds, so a later `FIRST` seed gives the harder test.
+"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -11,9 +14,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.transient.realistic import compare
 
 
-def main(count: int) -> None:
+def main(count: int = 500, first: int = 0) -> None:
+    seeds = range(first, first + count)
     with ProcessPoolExecutor() as pool:
-        found = dict(enumerate(pool.map(compare, range(count))))
+        found = dict(zip(seeds, pool.map(compare, seeds), strict=True))
     whole = {seed: each for seed, each in found.items() if not each.parts}
     parted = {seed: each for seed, each in found.items() if each.parts}
     faults = {
@@ -28,8 +32,8 @@ def main(count: int) -> None:
     }
     safe = sum(each.is_safe for each in found.values())
     print(f"{count} systems. {safe} are safe, and in {len(parted)} the column separates.")
-    for what, seeds in faults.items():
-        report(what + (f" (seeds {', '.join(map(str, seeds))})" if seeds else ""), len(seeds), "", most=0)
+    for what, wrong in faults.items():
+        report(what + (f" (seeds {', '.join(map(str, wrong))})" if wrong else ""), len(wrong), "", most=0)
     report("Not established", sum(each.verdict == "not_established" for each in found.values()), "")
     report("Largest error of any extreme, of the swing", 100 * max(each.error for each in whole.values()), "%", most=3)
     if parted:
@@ -38,4 +42,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 500)
+    main(*map(int, sys.argv[1:]))

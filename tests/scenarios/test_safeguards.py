@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import replace
+from importlib.resources import files
 
 import pytest
 
+import surgeline
+from scenarios.declare.assembly import model_of
 from scenarios.evaluation import next_run
 from scenarios.evaluation.check import verdict_of
+from scenarios.evaluation.enquiry import Enquiry
 from scenarios.evaluation.evaluate import judge_scenario
 from tests.scenarios.test_verdict import WEIGHT, pumped
 from tests.transient import realistic
@@ -60,6 +64,27 @@ def with_tank(length, width, room=None, maop=None):
     system["devices"]["tank"] = {"type": "surge_tank", "at": "end", "diameter": width * bore}
     system["devices"]["tank"] |= {"bottom": 200 - room * swing} if room else {"continuous": True}
     return system | {"limits": {"surge_allowance": 1}}
+
+
+def test_a_line_that_settles_above_its_limit(verdicts):
+    """The pump lifts 125 m against the shut valve."""
+    whole = case(pumped(120 * WEIGHT), "auto", None, event(0.1, "valve", "close", over=120))
+    assert verdicts(whole, "_follow") == ("broken", "holds")
+
+
+def test_a_surge_that_the_grid_which_follows_cannot_hold(verdicts):
+    assert verdicts(case(branch(3.0, maop=2.4e6), 2, None, SHUT), "_run") == ("broken", "holds")
+
+
+def test_a_coarser_grid_that_agrees_spares_a_finer_one(monkeypatch):
+    def finest():
+        found = Enquiry(model_of(whole), whole.scenarios["power_failure"], whole.limits).gather(next_run.FULL)
+        return found.runs[0].step
+
+    whole = surgeline.load(files("scenarios.examples") / "inertia_sweep.yaml").updated({"devices.pump.inertia": 18})
+    enough = finest()
+    switch_off(monkeypatch, "_compare")
+    assert finest() < enough / 1.4
 
 
 def test_a_brief_pulse_before_a_long_swing(verdicts):
