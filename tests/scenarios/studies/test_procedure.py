@@ -82,6 +82,15 @@ def test_only_a_vital_stations_stop_and_restart_are_those_of_the_whole_line(name
     assert same_as(name, operated(), SLOW) == name
 
 
+@pytest.mark.parametrize(("outlet", "restart"), [(3.9e6, "restart_PS3"), (4.6e6, "start_up")])
+def test_a_station_that_could_not_start_against_its_shut_valve_waits_for_a_start_up(outlet, restart):
+    """Its suction is above the outlet's pressure, and its pump adds 2.45 MPa to that. The limit is 6.93 MPa."""
+    pipe = {"diameter": 0.7, "wave_speed": 1000, "friction_factor": 0.016, "maop": 6.3e6}
+    states = operated(pipe=pipe, outlet={"pressure": outlet}, station={"pump": FIXED, "min_suction": 0.3e6})
+    assert reduced_flow(states, "PS3") > 0 and same_as("restart_PS3", states, SLOW) == restart
+    assert all(check.holds for check in outcome(states, "restart_PS3").checks if check.limit == "surge")
+
+
 def test_a_stop_ends_where_its_restart_begins_and_spares_a_station_out_of_service():
     states = operated(station={"pumps": 2, "pump": PUMP}, outlet={"pressure": 2e6}, stopped=["PS3"])
     stop, restart = (outcome(states, name).result for name in ("stop_PS2", "restart_PS2"))

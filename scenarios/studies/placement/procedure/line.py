@@ -25,6 +25,7 @@ from scenarios.declare.line.valves import LineCheckValve, LineFlowControlValve, 
 from scenarios.evaluation.evaluate import steady_sheet
 from scenarios.evaluation.margins import least_pressures
 from transient.logic.controls import bounds_of
+from transient.model import Model
 from transient.results.frame import steady_sheet_of
 from transient.results.sheet import Sheet
 from transient.start import steady_state
@@ -85,6 +86,7 @@ class Pumps(NamedTuple):
     least_rises: Array
     """At each of `SHARES`, with the pumps at the end of their curve."""
     rating: float
+    surge_limit: float
     valve: str | None
     stages: int
     """In how many steps its head can be switched: by each unit, if the flow can pass those that stand."""
@@ -108,7 +110,7 @@ class Gate(NamedTuple):
     pumps: Pumps | None = None
 
 
-def _pumps(steady: SteadyState, placed: LineStation, station: Station, flow: float) -> Pumps:
+def _pumps(model: Model, steady: SteadyState, placed: LineStation, station: Station, flow: float) -> Pumps:
     assert station.pump is not None
     site, given = steady.site(placed.upstream), station.pump
     pump, series = characteristic_at(given, site), station.arrangement == "series"
@@ -117,13 +119,14 @@ def _pumps(steady: SteadyState, placed: LineStation, station: Station, flow: flo
     speeds, each = np.meshgrid(_SPEEDS * given.relative_speed, flows)
     rises = np.maximum.accumulate(pump.at(speeds.ravel(), each.ravel())[0].reshape(speeds.shape), axis=1) * per_head
     least = np.maximum(pump.at(flows / curve_ends(given)[1], flows)[0], 0.0) * per_head
-    rating = node_ratings(steady.network).maop.get(placed.inner[station.pumps - 1], _UNRATED)
+    rating = node_ratings(steady.network).maop.get(outlet := placed.inner[station.pumps - 1], _UNRATED)
     return Pumps(
         placed.pumps,
         given.relative_speed,
         rises,
         least,
         rating,
+        rating * model.surge_rules.of_node(outlet).recurring.multiple,
         next(iter(placed.valves), None),
         station.pumps if series and station.unit_bypass else 1,
         (given.min_flow or 0.0) * given.relative_speed * (1 if series else station.pumps) / max(flow, 1e-9),
@@ -161,7 +164,7 @@ class OperatedLine:
             flow = steady.flow(nearest) / steady.port(nearest)["density"]
             kind = (_kind(valves[name]) or "check") if name in valves else "sustaining"
             runs = name in stations and name not in case.line.stopped
-            pumps = _pumps(steady, placed, stations[name], flow) if runs else None
+            pumps = _pumps(self.model, steady, placed, stations[name], flow) if runs else None
             kind = "station" if runs else "check" if name in stations else kind
             leg, is_open = self._leg(pipes, node), name == BACK_PRESSURE and not self.holds_back
             is_slack = not steady.part_full.keys().isdisjoint(pipes) or (is_open and bool(pipes))

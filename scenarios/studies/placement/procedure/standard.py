@@ -115,13 +115,15 @@ def standard_scenario(name: str, states: States, timing: Timing) -> Scenario:
         held = "the back pressure rises, " * states.line.holds_back
         words = f"Planned shutdown: {held}each station {how}, and the delivery shuts"
     if station and not share:
-        words = f"The line cannot run without {station}. {words}"
+        unless = ", or could not take it back while running" * states.is_fixed
+        words = f"The line cannot run without {station}{unless}. {words}"
     return Scenario.read({"description": words, "protections_may_act": not way.last.share, **way.keys()})
 
 
 def reduced_flow(states: States, name: str) -> float:
     """The most that the line carries without a station, in m³/s, as the steady solver confirms; or else 0."""
-    line, most = states.line, states.most_without(name)
+    states = States(line := states.line, states.is_fixed, states.hold, restarts=False)
+    most = states.most_without(name)
     for share in most * (1 - np.array([0.002, 0.01, 0.03, 0.1, 0.3])) if most else ():
         if (state := states.at(min(float(share), 0.9999), name)) is None:
             continue

@@ -40,10 +40,13 @@ def window(leg: Leg, rise: Array, quiet: bool = False) -> tuple[float, float]:
 
 
 class States:
-    """A state keeps the line at least `hold` above its lower limits, if it can."""
+    """A state keeps the line at least `hold` above its lower limits, if it can.
 
-    def __init__(self, line: OperatedLine, is_fixed: bool, hold: float) -> None:
-        self.line, self.is_fixed, self.hold = line, is_fixed, hold
+    One without a station lets that start again from it, unless none `restarts`.
+    """
+
+    def __init__(self, line: OperatedLine, is_fixed: bool, hold: float, restarts: bool = True) -> None:
+        self.line, self.is_fixed, self.hold, self.restarts = line, is_fixed, hold, restarts
         self.normal = LineState(1.0, np.array([each.normal for each in line.legs]))
         self.spare = np.array([each.normal - window(each, each.rise(1.0))[0] for each in line.legs])
         self.without, self.switched, self._windows = (
@@ -83,8 +86,9 @@ class States:
             gains = self._gains(gate, share, stopped, units[index] if units else 0)
             if self.is_fixed and gate.pumps and share and gate.name != stopped:  # its pumps give their whole head
                 most = min(most, gate.pumps.rating - gains[1])
-            elif self.is_fixed and gate.pumps and share and quiet:  # and must start again against a shut valve
-                most = min(most, gate.pumps.rating - gate.pumps.most(0.0) / gate.pumps.stages)
+            elif self.is_fixed and gate.pumps and share and self.restarts:  # against its shut valve
+                allowed = gate.pumps.rating if quiet else gate.pumps.surge_limit
+                most = min(most, allowed - gate.pumps.most(0.0) / gate.pumps.stages)
             wanted = np.array([max(self.hold, min(self.spare[index], _CLEARANCE)), _CLEARANCE])
             wanted *= clear * (min(max(most - least, 0.0) / wanted.sum(), 1.0) if clear > 0 else 1.0)
             targets.append(floor + max(self.spare[index], self.hold))
