@@ -27,6 +27,7 @@ _SURE = 3  # times its error: a margin that needs no better grid
 _NEAR = 0.25  # of the swing: the most that a first grid has been seen to miss, and so a margin that needs a better one
 _AFTER_CAVITY = 0.05  # of the highest pressure: how near that comes to the truth once a column has parted
 _SHARP_WAVE = 4  # times what a sharp wave has added to an extreme so far: the most that it is taken to add later
+_REFINED = 2.1  # times; steps of just half the length would include the others, and could miss a narrow peak as they do
 _ATTEMPTS = 4  # at following a scenario, on finer or on coarser grids
 _CLOSE_CALM, _CLOSE_WORK = 0.02, 4 * FOLLOWING_WORK
 # Nanoseconds of work for all runs together. `MOST_WORK` is for a verdict in doubt, or a surge that is clearly hidden.
@@ -348,7 +349,7 @@ def _refine(now: Standing) -> Request | None:
     """A margin is too near its error, or the grids differ on an extreme that could reach a limit."""
     for run, work in _unsure(now):
         until = _last_time([each for each in now.open if each.source is run])
-        if request := now.finer(Why.REFINE, run, run.step / 2, work, until):
+        if request := now.finer(Why.REFINE, run, run.step / _REFINED, work, until):
             return request
     return None
 
@@ -359,7 +360,7 @@ def _refine_a_narrow_margin(now: Standing) -> Request | None:
     is_narrow = now.rigour.measures and abs(now.least_margin) < PROMISED * now.swing / 4**refinements
     if not is_narrow or refinements > 1 or has_parted(now.runs[0].result):
         return None
-    return now.finer(Why.REFINE, now.runs[0], now.runs[0].step / 2, _NEAR_WORK)
+    return now.finer(Why.REFINE, now.runs[0], now.runs[0].step / _REFINED, _NEAR_WORK)
 
 
 def _look_at_the_end(now: Standing) -> Request | None:

@@ -56,6 +56,21 @@ def test_a_limit_that_a_resolved_run_just_breaks(verdicts, rule, seed):
     assert verdicts(realistic.limited(whole, truth, -0.003), rule) == ("broken", "holds")
 
 
+@pytest.mark.slow
+def test_a_narrow_dip_that_two_grids_with_common_steps_both_miss(monkeypatch):
+    """The slam of a check valve leaves it in the spool, in the first second."""
+    whole = realistic.system(760)
+    truth = whole.updated({"scenarios.main.time_step": 2e-5, "scenarios.main.duration": 1.0}).simulate()
+
+    def error():
+        lowest = [each.pressure_min[each["pipe"] == "spool0"].min().item() for each in (whole.simulate(), truth)]
+        return abs(lowest[0] - lowest[1]) / realistic.swing_of(truth)
+
+    assert error() < 0.03
+    monkeypatch.setattr(next_run, "_REFINED", 2)
+    assert error() > 0.09
+
+
 def with_tank(length, width, room=None, maop=None):
     """A rigid column at 1 m/s swings the tank by √(L/g) over its `width` in bores. It has `room` for so many swings."""
     system = valve_line(length=length, maop=maop)
