@@ -1,6 +1,6 @@
 """The default verdict against resolved runs of random systems: `python benchmarks/verdicts.py [COUNT [FIRST]]`.
 
-The rules were tuned on the first 500 seeds, so a later `FIRST` seed gives the harder test.
+The rules were tuned on the first 1,000 seeds, so a later `FIRST` seed gives the harder test.
 """
 
 import sys
