@@ -8,7 +8,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Generic
 
 import numpy as np
@@ -112,15 +112,17 @@ class Search(Generic[C]):
         self.find(start)
         self.settle()
 
+    @cached_property
+    def _scans(self) -> dict[int, Sequence[float]]:
+        return {at: coarse(self._series[at]) for at in self.sizes}
+
     def _grown(self, start: Point, share: float) -> Point:
-        scans = {at: coarse(self._series[at]) for at in self.sizes}
-        return tuple(
-            scans[at][round(share * (len(scans[at]) - 1))] if at in scans else each for at, each in enumerate(start)
-        )
+        sizes = {at: scan[round(share * (len(scan) - 1))] for at, scan in self._scans.items()}
+        return tuple(sizes.get(at, value) for at, value in enumerate(start))
 
     def grow(self, start: Point | None = None) -> None:
         """All sizes together, each through its own range and with the settings of `start`, until they hold."""
-        count = max((len(coarse(self._series[at])) for at in self.sizes), default=1)
+        count = max(map(len, self._scans.values()), default=1)
         self._first(self._grown(start or self.space.start, share) for share in np.linspace(0, 1, count).tolist())
 
     def find(self, start: Point | None = None) -> None:
